@@ -1,0 +1,1 @@
+"""The hunt: engines, minimizer, store, reports and the command line."""

@@ -1,0 +1,56 @@
+"""Exit codes, option types and options that several commands share."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from enum import IntEnum
+from typing import Any
+
+import click
+
+from search.quantities import parse_duration, parse_span
+from solver.errors import InputError
+from solver.rationals import parse_rho
+
+
+class Exit(IntEnum):
+    DONE = 0
+    CHECK_FAILED = 1
+    BAD_INPUT = 2
+    UNDECIDED = 3
+    HARNESS_FAILED = 4
+
+
+class Parsed(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """An option read by one of the library's own parsers."""
+
+    def __init__(self, name: str, parse: Callable[[Any], Any]) -> None:
+        self.name, self.parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self.parse(value)
+        except InputError as error:
+            self.fail(str(error), param, ctx)
+
+
+RHO = Parsed("rho", parse_rho)
+DURATION = Parsed("time", parse_duration)
+SPAN = Parsed("a-b", parse_span)
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+smallest_option = click.option(
+    "--smallest",
+    type=click.Choice(["local", "global"]),
+    help="Smallest fraction for the chosen item or triple, or over all of them.  [default: local]",
+)
+divider_option = click.option(
+    "--divider",
+    type=click.Choice(["lemmas", "exact"]),
+    help="Partition by the two lemmas only, or exactly where they fail.  [default: lemmas]",
+)
+
+
+def print_json(data: Mapping[str, Any]) -> None:
+    click.echo(json.dumps(data))
