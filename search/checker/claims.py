@@ -1,0 +1,218 @@
+"""What each kind of finding claims, and the order in which it is checked."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from . import fields
+from .existence import allocation_exists
+from .fields import Instance, Matrix
+from .runs import check_every_angelic_run, check_step, check_stuck
+from .shares import compare_share
+from .state import ONE, ZERO, Setting, State
+from .verdict import Failed, Meter, Unknown, Verdict, shown
+
+CLAIMS = ("adversarial", "angelic", "existence", "algorithm")
+FAILURES = ("ratio", "infeasible", "exception", "hang", "nondeterministic")
+NEEDS_ALGORITHM = "only running the algorithm can confirm this failure: pass --algorithm"
+
+
+def check(finding: object, seconds: float | None = None, work: int | None = None) -> Verdict:
+    """Confirm or refute a finding. Past `seconds` or `work` the verdict is "unknown"."""
+    return _verdict(_finding, finding, Meter(seconds, work))
+
+
+def check_shares(case: object, seconds: float | None = None, work: int | None = None) -> Verdict:
+    """Check only that `case["mms"]` holds the maximin shares of `case["instance"]`."""
+    return _verdict(_case, case, Meter(seconds, work))
+
+
+def _verdict(checks: Callable[[object, Meter], str], data: object, meter: Meter) -> Verdict:
+    try:
+        return Verdict("ok", checks(data, meter))
+    except Failed as error:
+        return Verdict("failed", str(error))
+    except Unknown as error:
+        return Verdict("unknown", str(error))
+
+
+@contextmanager
+def _at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except (Failed, Unknown) as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def _case(data: object, meter: Meter) -> str:
+    _shares(*_instance(fields.record(data, "the case", "instance", "mms"), meter), meter)
+    return "the shares are right"
+
+
+def _instance(data: dict[str, Any], meter: Meter) -> tuple[Instance, list[Fraction]]:
+    instance = fields.instance(data["instance"], meter)
+    mms = fields.numbers(data["mms"], "mms", instance.n)
+    if min(mms) < 0:
+        raise Failed("mms holds a negative share")
+    return instance, mms
+
+
+def _finding(data: object, meter: Meter) -> str:
+    keys = ("format", "claim", "rho", "instance", "mms", "steps", "unserved")
+    finding = fields.record(data, "the finding", *keys)
+    if type(finding["format"]) is not int or finding["format"] != 1:
+        raise Failed("format is not 1, the only one that this checker reads")
+    claim = fields.choice(finding["claim"], "claim", *CLAIMS)
+    rho = fields.number(finding["rho"], "rho")
+    if not 0 < rho <= 1:
+        raise Failed("rho is not in (0, 1]")
+    instance, mms = _instance(finding, meter)
+    unserved = fields.agents(finding["unserved"], "unserved", instance.n)
+    steps = [
+        fields.step(step, f"steps[{at}]", instance.n, instance.m)
+        for at, step in enumerate(fields.sequence(finding["steps"], "steps"))
+    ]
+    is_run = claim in ("adversarial", "angelic")
+    smallest, divider = "local", "lemmas"
+    if is_run or finding.get("rules") is not None:
+        rules = fields.record(finding.get("rules"), "rules", "smallest", "divider")
+        smallest = fields.choice(rules["smallest"], "rules.smallest", "local", "global")
+        divider = fields.choice(rules["divider"], "rules.divider", "lemmas", "exact")
+    if steps and not is_run:
+        raise Failed(f"a finding with the claim {claim} has no steps")
+
+    if claim == "algorithm":
+        reason = _algorithm(finding, instance, mms, rho, unserved, meter)
+        _shares(instance, mms, meter)
+        if reason is None:
+            raise Unknown(NEEDS_ALGORITHM)
+        return reason
+    _shares(instance, mms, meter)
+    if claim == "existence":
+        if unserved:
+            raise Failed("a finding with the claim existence names no unserved agent")
+        with _at("all allocations"):
+            if allocation_exists(instance, [rho * share for share in mms], meter):
+                raise Failed(f"one of them gives every agent {shown(rho)} of her share")
+        return f"no allocation gives every agent {shown(rho)} of her share"
+
+    scaled = [
+        [v / share for v in row] if share else row
+        for row, share in zip(instance.values, mms, strict=True)
+    ]
+    setting = Setting(
+        scaled, instance.divisible, rho, smallest == "global", divider == "exact", meter
+    )
+    start = State(setting, (i for i, share in enumerate(mms) if share), [ONE] * instance.m)
+    _run(start, steps, unserved, claim == "angelic")
+    if claim == "adversarial":
+        return f"the run is legal and ends stuck at {shown(rho)}"
+    with _at("all angelic runs"):
+        check_every_angelic_run(start)
+    return f"every angelic run is stuck at {shown(rho)}"
+
+
+def _shares(instance: Instance, mms: list[Fraction], meter: Meter) -> None:
+    confirmed = set()
+    for i, stated in enumerate(mms):
+        with _at(f"mms[{i}]"):
+            meter.spend(3 * instance.m + 3 * instance.n)
+            row = list(zip(instance.values[i], instance.divisible[i], strict=True))
+            whole = tuple(sorted(v for v, divides in row if not divides))
+            pool = sum((v for v, divides in row if divides), ZERO)
+            if (whole, pool, stated) in confirmed:
+                continue
+            if sign := compare_share(whole, pool, instance.n, stated, meter):
+                raise Failed(f"the share is {'above' if sign > 0 else 'below'} {shown(stated)}")
+            confirmed.add((whole, pool, stated))
+
+
+def _run(state: State, steps: list[fields.Step], unserved: list[int], angelic: bool) -> None:
+    zero = [i for i in range(len(state.setting.values)) if i not in state.active]
+    if zero and not (
+        steps
+        and steps[0].kind == "zero-share"
+        and not steps[0].gives
+        and steps[0].agents in (None, zero)
+    ):
+        raise Failed(f"steps[0] is not the zero-share step in which agents {zero} get nothing")
+    for at in range(1 if zero else 0, len(steps)):
+        with _at(f"steps[{at}] ({steps[at].kind})"):
+            check_step(state, steps[at], angelic)
+            state = state.after(steps[at].gives)
+    with _at("at the end of the run"):
+        check_stuck(state, unserved)
+
+
+def _algorithm(
+    finding: dict[str, Any],
+    instance: Instance,
+    mms: list[Fraction],
+    rho: Fraction,
+    unserved: list[int],
+    meter: Meter,
+) -> str | None:
+    """What the recorded allocations show; `None` if they cannot show the failure."""
+    failure = fields.choice(finding.get("failure"), "failure", *FAILURES)
+    if not isinstance(finding.get("algorithm"), str):
+        raise Failed("algorithm is not text")
+    limit = finding.get("call_limit")
+    if limit is not None and fields.number(limit, "call_limit") <= 0:
+        raise Failed("call_limit is not positive")
+    allocation, other = (
+        None if finding.get(key) is None else fields.matrix(finding[key], key, meter)
+        for key in ("allocation", "other_allocation")
+    )
+    if failure != "ratio" and (unserved or finding.get("ratio") is not None):
+        raise Failed(f"the failure {failure} has no ratio and no unserved agent")
+    if failure in ("exception", "hang"):
+        if allocation is not None:
+            raise Failed(f"the failure {failure} returns no allocation")
+        return None
+    if failure == "nondeterministic":
+        if allocation is None or other is None:
+            return None
+        if allocation == other:
+            raise Failed("the two recorded allocations are the same")
+        return "the two recorded allocations differ"
+    if allocation is None:
+        if failure == "ratio":
+            raise Failed("the failure ratio needs an allocation")
+        return None
+    fault = _infeasibility(instance, allocation, meter)
+    if failure == "infeasible":
+        if fault is None:
+            raise Failed("the recorded allocation is feasible")
+        return f"the recorded allocation is infeasible: {fault}"
+    if fault is not None:
+        raise Failed(f"the recorded allocation is infeasible: {fault}")
+
+    ratios = {}
+    for i in (i for i, share in enumerate(mms) if share):
+        meter.spend(4 * instance.m)
+        cells = zip(allocation[i], instance.values[i], instance.divisible[i], strict=True)
+        ratios[i] = sum(x * v for x, v, divides in cells if divides or x == 1) / mms[i]
+    below = [i for i, ratio in ratios.items() if ratio < rho]
+    if not below:
+        raise Failed(f"the recorded allocation gives every agent {shown(rho)} of her share")
+    if below != unserved:
+        raise Failed(f"the unserved agents are {below}, not {unserved}")
+    worst = min(ratios.values())
+    if worst != fields.number(finding.get("ratio"), "ratio"):
+        raise Failed(f"ratio is not the worst ratio, which is {shown(worst)}")
+    return f"the recorded allocation reaches only {shown(worst)}, below {shown(rho)}"
+
+
+def _infeasibility(instance: Instance, allocation: Matrix, meter: Meter) -> str | None:
+    if [len(row) for row in allocation] != [instance.m] * instance.n:
+        return f"it is not {instance.n} agents x {instance.m} items"
+    for j, column in enumerate(zip(*allocation, strict=True)):
+        meter.spend(2 * instance.n)
+        if min(column) < 0:
+            return f"a fraction of item {j} is negative"
+        if sum(column) > 1:
+            return f"more than all of item {j} is given out"
+    return None
