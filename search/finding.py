@@ -1,0 +1,76 @@
+"""Findings: how they are built, named, ordered and stored. The format is in docs/formats.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from search.canonical import canonical_form, integer_rows
+from search.files import FORMAT, write_json
+from solver import Instance, Move, Rules
+
+Finding = dict[str, Any]
+
+
+def make_finding(
+    claim: str,
+    rho: Fraction,
+    rules: Rules,
+    instance: Instance,
+    shares: Sequence[Fraction],
+    steps: Sequence[Move] = (),
+    unserved: Sequence[int] = (),
+    **details: Any,
+) -> Finding:
+    return {
+        "format": FORMAT,
+        "claim": claim,
+        "rho": str(rho),
+        "rules": rules.to_json(),
+        "instance": instance.to_json(),
+        "mms": [str(share) for share in shares],
+        "steps": [move.to_json() for move in steps],
+        "unserved": list(unserved),
+        **details,
+        "origin": {"engine": "", "generator": "", "seed": 0, "version": ""},
+    }
+
+
+def instance_of(finding: Mapping[str, Any]) -> Instance:
+    return Instance.from_json(finding["instance"])
+
+
+def size_of(finding: Mapping[str, Any]) -> tuple[int, int]:
+    values = finding["instance"]["values"]
+    return len(values), len(values[0])
+
+
+def simplicity(instance: Instance) -> tuple[int, ...]:
+    """The one order of "simpler": agents, items, divisible flags, then the size of the integers."""
+    cells = [v for row in integer_rows(instance) for v in row]
+    return instance.n, instance.m, sum(map(sum, instance.divisible)), max(cells), sum(cells)
+
+
+def name_of(finding: Mapping[str, Any]) -> str:
+    """A hash that agent order, item order and each agent's scale do not change."""
+    claim = [finding.get(key) for key in ("claim", "rho", "rules", "failure", "policy")]
+    text = json.dumps([claim, canonical_form(instance_of(finding))], sort_keys=True)
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def store(finding: Finding, folder: Path) -> Path:
+    """Write into `folder/findings/`, unless an equivalent finding is there already."""
+    path = folder / "findings" / f"{name_of(finding)}.json"
+    if not path.exists():
+        write_json(path, finding)
+    return path
+
+
+def contradicts_theory(finding: Mapping[str, Any]) -> bool:
+    """Whether the paper rules this finding out: rho <= 3/5, or rho <= 2/3 with up to 4 agents."""
+    proved = Fraction(2, 3) if size_of(finding)[0] <= 4 else Fraction(3, 5)
+    return finding["claim"] != "algorithm" and Fraction(finding["rho"]) <= proved

@@ -1,0 +1,98 @@
+"""The paper's FPTAS remark: (3/5 - eps)-MMS in polynomial time, with no oracle."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from math import ceil, lcm
+from typing import Any
+
+from solver.allocation import ratios
+from solver.budget import Budget
+from solver.errors import InputError, Undecided
+from solver.game import DEFAULT_RULES, Game, Rules, State
+from solver.instance import as_instance
+from solver.policies import PROVED_RHO, SERVED, Result, play, undecided
+from solver.rationals import parse_rho, rational
+from solver.steps import special_pieces
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """Each agent gets `rho * targets[i]`, and `targets[i] >= (1 - eps) * upper[i]`.
+
+    `upper[i]` is proved to be at least her share. `result.ratios` are taken against it, so the
+    true ratios are no lower.
+    """
+
+    result: Result
+    targets: tuple[Fraction, ...]
+    upper: tuple[Fraction, ...]
+    rounds: int
+
+
+def share_upper_bound(values: Sequence[Fraction], divisible: Sequence[bool], n: int) -> Fraction:
+    """At least the share and at most twice it: set aside the largest indivisible items, one a bin."""
+    scale = lcm(*{v.denominator for v in values})
+    whole = [v.numerator * (scale // v.denominator) for v in values]
+    total, bins = sum(whole), n
+    for v in sorted((v for v, d in zip(whole, divisible, strict=True) if not d), reverse=True):
+        if v * bins <= total:
+            break
+        total, bins = total - v, bins - 1
+    return Fraction(total, bins * scale)
+
+
+def approximate(
+    instance: Any,
+    eps: object,
+    rho: object = PROVED_RHO,
+    *,
+    rules: Rules = DEFAULT_RULES,
+    budget: Budget | None = None,
+) -> Approximation:
+    """Give everyone at least `rho * (1 - eps)` of her share, in O(n / eps) runs of `first`."""
+    instance, threshold, slack = as_instance(instance), parse_rho(rho), rational(eps)
+    if not 0 < slack < 1:
+        raise InputError(f"eps must lie strictly between 0 and 1, not {slack}")
+    if threshold > PROVED_RHO:
+        raise InputError("the approximation needs rho <= 3/5: above that, a stuck run names nobody")
+    if rules.divider == "exact":
+        raise InputError("the approximation uses no oracle, so it cannot use the exact divider")
+    rows = zip(instance.values, instance.divisible, strict=True)
+    upper = [share_upper_bound(values, flags, instance.n) for values, flags in rows]
+    targets = list(upper)
+    rounds = 0
+    while True:
+        rounds += 1
+        game = Game(instance, targets, threshold, rules, budget)
+        try:
+            result = play(game)
+        except Undecided:
+            return Approximation(undecided(instance), tuple(targets), tuple(upper), rounds)
+        if result.outcome == SERVED:
+            result = replace(result, mms=None, ratios=ratios(instance, result.allocation, upper))
+            return Approximation(result, tuple(targets), tuple(upper), rounds)
+        state = game.start
+        for move in result.steps:
+            state = state.after(move)
+        named = [i for i in state.active if _meets_a_lemma(game, state, i)]
+        if not named:
+            raise AssertionError("a stuck run names nobody, against the paper's corollary")
+        for i in named:
+            upper[i], targets[i] = targets[i], _lowered(targets[i], slack)
+
+
+def _meets_a_lemma(game: Game, state: State, agent: int) -> bool:
+    """If so, she could divide were her target at most her share. She cannot, so it is higher."""
+    divisible_special = sum(game.divisible[agent][j] for j in special_pieces(game, state, agent))
+    large = sum(2 * worth > game.unit[agent] for _, worth in game.best_pieces(agent, state, 3))
+    return divisible_special <= 1 or large <= 2
+
+
+def _lowered(target: Fraction, eps: Fraction) -> Fraction:
+    """`target * (1 - eps)`, rounded up by a hair once its digits start to pile up."""
+    lowered = target * (1 - eps)
+    grid = ceil(10**6 / (target * eps))
+    return lowered if lowered.denominator <= grid else Fraction(ceil(lowered * grid), grid)

@@ -1,0 +1,188 @@
+"""The four policies, over one set of legal moves."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+from solver import oracle
+from solver.allocation import Allocation, ratios, worst_ratio
+from solver.budget import Budget
+from solver.errors import InputError, Undecided
+from solver.explore import Explorer, is_faulty
+from solver.game import DEFAULT_RULES, Game, Move, Order, Rules, State
+from solver.instance import Instance, as_instance
+from solver.promising import Legal, Pick, spiteful_plans
+from solver.rationals import parse_rho
+from solver.variant import PAPER, LoneDivider
+
+POLICIES = ("first", "random", "adversarial", "angelic")
+SERVED, STUCK, UNKNOWN = "served", "stuck", "unknown"
+PROVED_RHO = Fraction(3, 5)
+
+_QUICK_SEARCH = 100_000
+"""Work for a first exhaustive attempt, before single promising runs are tried."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A verdict, with one run that shows it. An `unknown` result has no run."""
+
+    outcome: str
+    mms: tuple[Fraction, ...] | None
+    steps: tuple[Move, ...]
+    allocation: Allocation
+    ratios: tuple[Fraction | None, ...]
+    unserved: tuple[int, ...]
+
+    @property
+    def ratio(self) -> Fraction | None:
+        """The worst agent's ratio."""
+        return worst_ratio(self.ratios)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "outcome": self.outcome,
+            "mms": None if self.mms is None else [str(share) for share in self.mms],
+            "allocation": [[str(x) for x in row] for row in self.allocation],
+            "ratios": [None if ratio is None else str(ratio) for ratio in self.ratios],
+            "steps": [move.to_json() for move in self.steps],
+            "unserved": list(self.unserved),
+        }
+
+
+def solve(
+    instance: Any,
+    rho: object = PROVED_RHO,
+    policy: str = "first",
+    *,
+    rules: Rules = DEFAULT_RULES,
+    seed: int = 0,
+    budget: Budget | None = None,
+    shares: Sequence[Fraction] | None = None,
+    algorithm: LoneDivider = PAPER,
+) -> Result:
+    """Run Feige's lone divider algorithm, which serves everyone whenever rho <= 3/5.
+
+    `adversarial` is stuck if some sequence of choices is, `angelic` only if every one is.
+    `first` takes polynomial time once `shares` are known; `random` is one run drawn from `seed`.
+    """
+    instance, threshold = as_instance(instance), parse_rho(rho)
+    if policy not in POLICIES:
+        raise InputError(f"the policy is one of {', '.join(POLICIES)}, not {policy!r}")
+    try:
+        shares = oracle.shares(instance, budget) if shares is None else shares
+        game = Game(instance, shares, threshold, rules, budget)
+        if policy == "adversarial":
+            return _adversarial(game, algorithm)
+        if policy == "angelic":
+            return _angelic(game, algorithm)
+        if policy == "random":
+            return _random(game, algorithm, random.Random(seed))
+        return play(game, algorithm)
+    except Undecided:
+        return undecided(instance, shares)
+
+
+def undecided(instance: Instance, shares: Sequence[Fraction] | None = None) -> Result:
+    nothing = ((Fraction(0),) * instance.m,) * instance.n
+    mms = None if shares is None else tuple(shares)
+    return Result(UNKNOWN, mms, (), nothing, (None,) * instance.n, ())
+
+
+def result_of(game: Game, moves: Sequence[Move]) -> Result:
+    """The outcome of a run that has ended."""
+    matrix = [[Fraction(0)] * game.instance.m for _ in range(game.instance.n)]
+    for move in moves:
+        for agent, item, fraction in move.gives:
+            matrix[agent][item] += fraction
+    allocation = tuple(map(tuple, matrix))
+    achieved = ratios(game.instance, allocation, game.shares)
+    unserved = tuple(i for i, r in enumerate(achieved) if r is not None and r < game.rho)
+    steps = (*game.opening, *moves)
+    return Result(STUCK if unserved else SERVED, game.shares, steps, allocation, achieved, unserved)
+
+
+def play(
+    game: Game,
+    algorithm: LoneDivider = PAPER,
+    pick: Pick | None = None,
+    angelic: bool = False,
+) -> Result:
+    """One run, in which `pick` chooses each move. By default it is the first legal one."""
+    state, moves = game.start, []
+
+    def legal(order: Order) -> Iterator[Move]:
+        return algorithm.moves(game.reordered(order), state, angelic)
+
+    while move := pick(state, legal) if pick else next(legal(game.order), None):
+        moves.append(move)
+        if algorithm != PAPER and is_faulty(game, state, move):
+            return _failed(game, moves)
+        state = state.after(move)
+    return result_of(game, moves)
+
+
+def _failed(game: Game, moves: Sequence[Move]) -> Result:
+    """A failing run. A variant may fail by giving an item away twice, with nobody below rho."""
+    return replace(result_of(game, moves), outcome=STUCK)
+
+
+def _random(
+    game: Game, algorithm: LoneDivider, rng: random.Random, angelic: bool = False
+) -> Result:
+    def pick(_: State, legal: Legal) -> Move | None:
+        order = Order(*(rng.sample(members, len(members)) for members in game.order))
+        moves = list(islice(legal(order), 8))
+        return rng.choice(moves) if moves else None
+
+    return play(game, algorithm, pick, angelic)
+
+
+def _adversarial(game: Game, algorithm: LoneDivider) -> Result:
+    first = play(game, algorithm)
+    if first.outcome == STUCK:
+        return first
+    try:
+        run = _quickly(Explorer(game, algorithm))
+    except Undecided:
+        for pick in spiteful_plans(game):
+            if (result := play(game, algorithm, pick)).outcome == STUCK:
+                return result
+        run = Explorer(game, algorithm).find()
+    return first if run is None else _failed(game, run)
+
+
+def _angelic(game: Game, algorithm: LoneDivider) -> Result:
+    first = play(game, algorithm, angelic=True)
+    if first.outcome == SERVED:
+        return first
+    explorer = Explorer(game, algorithm, angelic=True)
+    try:
+        run = _quickly(explorer)
+    except Undecided:
+        for seed in range(4 * game.instance.n):
+            result = _random(game, algorithm, random.Random(seed), angelic=True)
+            if result.outcome == SERVED:
+                return result
+        run = explorer.find()
+    if run is not None:
+        return result_of(game, run)
+    if explorer.divided_exactly:
+        raise Undecided("the exact divider has more partitions than can be listed")
+    return first
+
+
+def _quickly(explorer: Explorer) -> tuple[Move, ...] | None:
+    game = explorer.game
+    budget, game.budget = game.budget, game.budget.limited(_QUICK_SEARCH)
+    try:
+        return explorer.find()
+    finally:
+        spent, game.budget = _QUICK_SEARCH - (game.budget.work or 0), budget
+        if budget.work is not None:
+            budget.work -= spent

@@ -1,0 +1,187 @@
+"""The paper's four steps. Each lists its legal moves lazily; a policy chooses among them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from itertools import islice
+from math import lcm
+
+from solver.game import (
+    DIVIDE,
+    ONE_AGENT,
+    TWO_AGENT,
+    TWO_MATCHING,
+    Amount,
+    Game,
+    Give,
+    Move,
+    State,
+)
+from solver.matching import Wants, envy_free_matchings, two_each
+from solver.partitions import pure_partitions
+
+Step = Callable[[Game, State], Iterable[Move]]
+
+
+def one_agent(game: Game, state: State) -> Iterator[Move]:
+    """Step 1: an agent who needs the smallest fraction of a piece takes just that fraction."""
+    game.budget.spend(3 * len(state.active))
+    takers = [
+        i for i in state.active if any(w >= game.bar[i] for _, w in game.best_pieces(i, state, 1))
+    ]
+    if not takers:
+        return
+
+    def needs(j: int) -> dict[int, Amount]:
+        game.budget.spend(2 * len(takers))
+        return {
+            i: Fraction(game.bar[i], game.value[i][j]) if game.divisible[i][j] else 1
+            for i in takers
+            if game.worth(i, j, state.left[j]) >= game.bar[i]
+        }
+
+    items = [j for j in game.order.items if state.left[j]]
+    cap: Amount = 1
+    if game.rules.smallest == "global":
+        cap = min(need for j in items for need in needs(j).values())
+    for j in items:
+        need = needs(j)
+        if need and (smallest := min(need.values())) <= cap:
+            for i in game.order.agents:
+                if need.get(i) == smallest:
+                    yield Move(ONE_AGENT, (Give(i, j, smallest),))
+
+
+class _Sharing:
+    """What each agent needs of the shared item `e`, in steps of 1/`whole` of it."""
+
+    def __init__(
+        self, game: Game, state: State, e: int, best: dict[int, list[tuple[int, Amount]]]
+    ) -> None:
+        self.game, self.state, self.e = game, state, e
+        sharers = [
+            i
+            for i, pieces in best.items()
+            if game.divisible[i][e]
+            and pieces
+            and game.worth(i, e, state.left[e]) > max(0, game.bar[i] - pieces[0][1])
+        ]
+        game.budget.spend(len(best) + 4 * len(sharers))
+        self.whole = lcm(*{game.value[i][e] for i in sharers})
+        self._weight = {i: self.whole // game.value[i][e] for i in sharers}
+        self._needs: dict[int, list[tuple[Amount, int]]] = {}
+        # The least f over all triples with `e`: each agent's two best pieces are enough to find it.
+        offers = sorted(
+            (self._need(i, worth), i, j)
+            for i in sharers
+            for j, worth in islice((piece for piece in best[i] if piece[0] != e), 2)
+        )
+        self.cheapest = offers[0][0] if offers else 0
+        self.least: Amount | None = None
+        for need, a, e1 in offers:
+            if self.least is not None and 2 * need >= self.least:
+                break
+            other = next((need_b for need_b, b, e2 in offers if b != a and e2 != e1), None)
+            if other is not None and (self.least is None or need + other < self.least):
+                self.least = need + other
+
+    def _need(self, agent: int, worth: Amount) -> Amount:
+        return max(0, self.game.bar[agent] - worth) * self._weight[agent]
+
+    def needs(self, piece: int) -> list[tuple[Amount, int]]:
+        """(need, agent) for those who, holding `piece`, need least or second least of `e`."""
+        if piece not in self._needs:
+            self.game.budget.spend(len(self._weight))
+            worth, x = self.game.worth, self.state.left[piece]
+            ranked = sorted((self._need(i, worth(i, piece, x)), i) for i in self._weight)
+            self._needs[piece] = [entry for entry in ranked if entry[0] <= ranked[1][0]]
+        return self._needs[piece]
+
+    def moves(self, cap: Amount) -> Iterator[Move]:
+        """The legal moves that use at most `cap` of `e`."""
+        e, left, whole = self.e, self.state.left, self.whole
+        room = cap * whole
+        if self.least is None or self.least > room:
+            return
+        rank = {i: place for place, i in enumerate(self.game.order.agents)}
+        pieces = [j for j in self.game.order.items if left[j] and j != e]
+        for place, e1 in enumerate(pieces):
+            if self.needs(e1)[0][0] + self.cheapest > room:
+                continue
+            self.game.budget.spend(3 * (len(pieces) - place))
+            for e2 in pieces[place + 1 :]:
+                first, second = self.needs(e1), self.needs(e2)
+                f = first[0][0] + second[0][0]
+                if first[0][1] == second[0][1]:
+                    f = min(first[0][0] + second[1][0], first[1][0] + second[0][0])
+                if f > room:
+                    continue
+                pairs = sorted(
+                    (rank[a], rank[b], a, b, x, y)
+                    for x, a in first
+                    for y, b in second
+                    if a != b and x + y == f and a in rank and b in rank
+                )
+                for _, _, a, b, x, y in pairs:
+                    yield Move(
+                        TWO_AGENT,
+                        (
+                            Give(a, e1, left[e1]),
+                            Give(a, e, Fraction(x, whole)),
+                            Give(b, e2, left[e2]),
+                            Give(b, e, Fraction(y, whole)),
+                        ),
+                    )
+
+
+def two_agent(game: Game, state: State) -> Iterator[Move]:
+    """Step 2: two agents take a piece each, and just enough of a third that both can divide."""
+    if len(state.active) < 2:
+        return
+    best = {i: game.best_pieces(i, state, 3) for i in state.active}
+    options: Iterable[_Sharing]
+    options = (_Sharing(game, state, e, best) for e in game.order.shared if state.left[e])
+    cap: Amount = 1
+    if game.rules.smallest == "global":
+        options = list(options)
+        least = [(Fraction(s.least, s.whole), s.e) for s in options if s.least is not None]
+        cap = min((f for f, e in least if f <= state.left[e]), default=1)
+    for sharing in options:
+        yield from sharing.moves(min(cap, state.left[sharing.e]))
+
+
+def divide(
+    game: Game,
+    state: State,
+    matchings: Callable[[Wants], Iterable[dict[int, int]]] = envy_free_matchings,
+) -> Iterator[Move]:
+    """Step 3: a lone divider makes a pure partition, and an envy-free matching leaves."""
+    active = set(state.active)
+    for divider in filter(active.__contains__, game.order.agents):
+        for procedure, parts in pure_partitions(game, state, divider):
+            game.budget.spend(100 + len(active) * (len(state.left) + 3 * len(parts)))
+            wants = {
+                i: [p for p, part in enumerate(parts) if game.accepts(i, part)]
+                for i in state.active
+            }
+            for matching in matchings(wants):
+                gives = (Give(i, j, x) for i in sorted(matching) for j, x in parts[matching[i]])
+                yield Move(DIVIDE, tuple(gives), divider, procedure, parts)
+
+
+def special_pieces(game: Game, state: State, agent: int) -> list[int]:
+    return [
+        j for j, x in enumerate(state.left) if x and game.is_special(agent, game.worth(agent, j, x))
+    ]
+
+
+def two_matching(game: Game, state: State) -> Iterator[Move]:
+    """Step 4: every active agent takes two pieces that are special for her."""
+    if sum(map(bool, state.left)) < 2 * len(state.active):
+        return
+    game.budget.spend(len(state.active) * len(state.left))
+    pairs = two_each({i: special_pieces(game, state, i) for i in state.active})
+    if pairs:
+        gives = (Give(i, j, state.left[j]) for i in state.active for j in sorted(pairs[i]))
+        yield Move(TWO_MATCHING, tuple(gives))
