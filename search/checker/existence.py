@@ -24,7 +24,7 @@ def allocation_exists(instance: Instance, targets: Sequence[Fraction], meter: Me
     order = sorted(
         range(instance.m), key=lambda j: -sum(instance.values[i][j] / targets[i] for i in needy)
     )
-    seen = set()
+    seen: set[object] = set()
     pool: tuple[int, ...] = ()
     stack = [(0, tuple(row[-1] for row in rows), pool)]
     while stack:

@@ -27,7 +27,7 @@ def compare_share(
     whole: Sequence[Fraction], pool: Fraction, n: int, stated: Fraction, meter: Meter
 ) -> int:
     """-1, 0 or 1 as the maximin share is below, at or above `stated`."""
-    *sizes, liquid, scale = integers([*whole, pool, Fraction(1)], meter)
+    *_, liquid, scale = integers([*whole, pool, Fraction(1)], meter)
     # A share is the level of some q bins, so in these integers it is a multiple of 1/q.
     denominators = range(1, n + 1) if liquid else [1]
     above = min(Fraction(floor(stated * scale * q) + 1, q) for q in denominators) / scale

@@ -1,0 +1,67 @@
+"""`stress verify`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+import click
+
+from search.cli.common import DURATION, Exit, json_option, print_json
+
+
+@click.command()
+@click.argument("paths", nargs=-1, required=True, metavar="PATH...")
+@click.option(
+    "--time",
+    "seconds",
+    type=DURATION,
+    default="60s",
+    show_default=True,
+    help="Limit for each file.",
+)
+@click.option("--algorithm", metavar="SPEC", help="Also rerun algorithm findings with this one.")
+@click.option(
+    "--call-limit", type=DURATION, help="Limit for one call of it.  [default: the finding's own]"
+)
+@click.option(
+    "--junit", type=click.Path(dir_okay=False, path_type=Path), help="Also write JUnit XML here."
+)
+@json_option
+@click.pass_context
+def command(
+    ctx: click.Context,
+    paths: tuple[str, ...],
+    seconds: float,
+    algorithm: str | None,
+    call_limit: float | None,
+    junit: Path | None,
+    as_json: bool,
+) -> None:
+    """Check findings independently, and replay corpus cases.
+
+    Each PATH is a file, a folder, or - for standard input. Exits with 1 if a check fails, else 2
+    if a file cannot be read, else 3 if a check is undecided.
+    """
+    from search.files import write_text
+    from search.junit import junit_xml, printable
+    from search.verify import Verification, each_result
+
+    results = []
+    for result in each_result(paths, seconds, algorithm, call_limit):
+        results.append(result)
+        line = printable(f"{result.path}: {result.reason}")
+        if result.status == "unreadable":
+            click.echo(f"Error: {line}", err=True)
+        elif not as_json:
+            click.echo(f"{result.status:<7} {line}")
+    verification = Verification(tuple(results))
+    summary = verification.to_json()
+    if as_json:
+        print_json(summary)
+    elif summary["checked"]:
+        counts = [key for key in ("unknown", "unreadable") if summary[key]]
+        click.echo(", ".join(f"{summary[key]} {key}" for key in ("checked", "failed", *counts)))
+    if junit is not None:
+        write_text(junit, junit_xml(verification))
+    codes = {"failed": Exit.CHECK_FAILED, "unreadable": Exit.BAD_INPUT, "unknown": Exit.UNDECIDED}
+    ctx.exit(next((code for key, code in codes.items() if summary[key]), Exit.DONE))
