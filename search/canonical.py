@@ -4,22 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from math import gcd, lcm
 
 from solver import Instance
+from solver.scaling import integer_rows
 
 Matrix = tuple[tuple[int, ...], ...]
-
-
-def integer_rows(instance: Instance) -> list[list[int]]:
-    """Each agent's values as the smallest integers in the same proportions."""
-    rows = []
-    for row in instance.values:
-        scale = lcm(*{v.denominator for v in row})
-        whole = [v.numerator * (scale // v.denominator) for v in row]
-        factor = gcd(*whole) or 1
-        rows.append([v // factor for v in whole])
-    return rows
 
 
 def canonical_form(instance: Instance) -> Matrix:

@@ -9,9 +9,10 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from search.canonical import canonical_form, integer_rows
+from search.canonical import canonical_form
 from search.files import FORMAT, write_json
 from solver import Instance, Move, Rules
+from solver.scaling import integer_rows
 
 Finding = dict[str, Any]
 
