@@ -30,6 +30,17 @@ class Approximation:
     targets: tuple[Fraction, ...]
     upper: tuple[Fraction, ...]
     rounds: int
+    guarantee: Fraction
+    """`rho * (1 - eps)`, which is more than `rho - eps`."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            **self.result.to_json(),
+            "targets": [str(target) for target in self.targets],
+            "upper": [str(bound) for bound in self.upper],
+            "rounds": self.rounds,
+            "guarantee": str(self.guarantee),
+        }
 
 
 def share_upper_bound(values: Sequence[Fraction], divisible: Sequence[bool], n: int) -> Fraction:
@@ -63,17 +74,19 @@ def approximate(
     rows = zip(instance.values, instance.divisible, strict=True)
     upper = [share_upper_bound(values, flags, instance.n) for values, flags in rows]
     targets = list(upper)
-    rounds = 0
+    rounds, guarantee = 0, threshold * (1 - slack)
     while True:
         rounds += 1
         game = Game(instance, targets, threshold, rules, budget)
         try:
             result = play(game)
         except Undecided:
-            return Approximation(undecided(instance), tuple(targets), tuple(upper), rounds)
+            return Approximation(
+                undecided(instance), tuple(targets), tuple(upper), rounds, guarantee
+            )
         if result.outcome == SERVED:
             result = replace(result, mms=None, ratios=ratios(instance, result.allocation, upper))
-            return Approximation(result, tuple(targets), tuple(upper), rounds)
+            return Approximation(result, tuple(targets), tuple(upper), rounds, guarantee)
         state = game.start
         for move in result.steps:
             state = state.after(move)

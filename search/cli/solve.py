@@ -1,0 +1,176 @@
+"""`stress solve`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from search.cli.common import (
+    DURATION,
+    RHO,
+    Exit,
+    Parsed,
+    divider_option,
+    json_option,
+    print_json,
+    smallest_option,
+)
+from search.cli.reading import instance_argument
+from search.quantities import format_duration
+from solver import Budget, Instance, Rules, approximate, solve
+from solver.policies import POLICIES, SERVED, STUCK, UNKNOWN
+from solver.rationals import rational
+
+if TYPE_CHECKING:
+    from search.readers import Loaded
+
+_EXITS = {SERVED: Exit.DONE, STUCK: Exit.CHECK_FAILED, UNKNOWN: Exit.UNDECIDED}
+_VERDICTS = {
+    (SERVED, "adversarial"): "every run serves everyone; the first is shown",
+    (SERVED, "angelic"): "some run serves everyone, such as the one shown",
+    (STUCK, "adversarial"): "some run fails, such as the one shown",
+    (STUCK, "angelic"): "every run fails; the first is shown",
+}
+
+
+@click.command()
+@instance_argument
+@click.option(
+    "--rho", type=RHO, default="3/5", show_default=True, help="The part of a share to reach."
+)
+@click.option(
+    "--policy",
+    type=click.Choice(POLICIES),
+    default="first",
+    show_default=True,
+    help="Who makes the algorithm's choices.",
+)
+@click.option("--seed", type=int, default=0, show_default=True, help="For the random policy.")
+@click.option(
+    "--approx",
+    "eps",
+    type=Parsed("eps", rational),
+    help="Compute no shares, and give everyone at least rho - EPS of hers, in polynomial time.",
+)
+@smallest_option
+@divider_option
+@click.option(
+    "--time", "seconds", type=DURATION, default="60s", show_default=True, help="Give up after this."
+)
+@click.option("--algorithm", metavar="SPEC", help="Your own: file.py:function or module:function.")
+@click.option(
+    "--call-limit",
+    type=DURATION,
+    default="10s",
+    show_default=True,
+    help="Limit for one call of your algorithm.",
+)
+@json_option
+@click.pass_context
+def command(
+    ctx: click.Context,
+    loaded: Loaded,
+    rho: Fraction,
+    policy: str,
+    seed: int,
+    eps: Fraction | None,
+    smallest: str | None,
+    divider: str | None,
+    seconds: float,
+    algorithm: str | None,
+    call_limit: float,
+    as_json: bool,
+) -> None:
+    """Run the lone divider algorithm on one instance.
+
+    Of a finding, only the instance is read: give its --rho, --policy and rules to replay it.
+    Exits with 1 if stuck, and with 3 if the outcome is unknown.
+    """
+    if eps is not None and (policy != "first" or algorithm is not None):
+        other = f"--policy {policy}" if algorithm is None else "--algorithm"
+        raise click.UsageError(f"--approx repeats the paper's first run, so it excludes {other}")
+    instance, budget = loaded.instance, Budget(seconds)
+    rules = Rules(smallest or "local", divider or "lemmas")
+    if eps is not None:
+        data = approximate(instance, eps, rho, rules=rules, budget=budget).to_json()
+    elif algorithm is not None:
+        from search.algorithms import solve_with
+
+        data = solve_with(algorithm, instance, rho, policy, rules, call_limit, budget)
+    else:
+        data = solve(instance, rho, policy, rules=rules, seed=seed, budget=budget).to_json()
+    data = {**data, "rho": str(rho), "policy": policy, "rules": rules.to_json()}
+    if as_json:
+        print_json(data)
+    elif data["outcome"] == UNKNOWN:
+        click.echo(_why_unknown(data, budget, seconds))
+    else:
+        click.echo("\n".join(_report(instance, data)))
+    ctx.exit(_EXITS[data["outcome"]])
+
+
+def _why_unknown(data: Mapping[str, Any], budget: Budget, seconds: float) -> str:
+    if not budget.exhausted and data["policy"] == "angelic" and data["rules"]["divider"] == "exact":
+        return "Unknown: every run tried fails, but --divider exact has partitions beyond those."
+    limit = format_duration(seconds)
+    if data["mms"] is None and "targets" not in data:
+        return f"Unknown: the shares took more than {limit}. Raise --time, or use --approx 0.01."
+    return f"Unknown: no verdict within {limit}. Raise --time."
+
+
+def _report(instance: Instance, data: Mapping[str, Any]) -> Iterator[str]:
+    from search.show import describe_steps, plain
+
+    if data["steps"]:
+        shares = [Fraction(share) for share in data.get("targets") or data["mms"]]
+        yield from describe_steps(instance, shares, data["steps"])
+        yield ""
+    if data.get("allocation") and data.get("ratios"):
+        yield from _aligned([[plain(cell) for cell in row] for row in _table(instance, data)])
+        yield ""
+    yield plain(_verdict(instance, data))
+
+
+def _table(instance: Instance, data: Mapping[str, Any]) -> Iterator[list[str]]:
+    columns = {"share": "mms", "ratio": "ratios"}
+    if "targets" in data:
+        columns = {"share at most": "upper", "target": "targets", "ratio at least": "ratios"}
+    yield ["agent", *columns, "receives"]
+    for i, row in enumerate(data["allocation"]):
+        pieces = [
+            ("" if x == "1" else f"{x} of ") + _name(instance.items, "item", j)
+            for j, x in enumerate(row)
+            if x != "0"
+        ]
+        cells = [data[key][i] or "-" for key in columns.values()]
+        yield [_name(instance.agents, "agent", i), *cells, ", ".join(pieces) or "nothing"]
+
+
+def _verdict(instance: Instance, data: Mapping[str, Any]) -> str:
+    outcome, rho = data["outcome"], data["rho"]
+    if "targets" in data:
+        return (
+            f"Served: everyone gets {rho} of her target, so at least {data['guarantee']} "
+            f"of her share. Runs made: {data['rounds']}."
+        )
+    text = f"{outcome.capitalize()} at rho = {rho}"
+    if data.get("failure"):
+        return f"{text} ({data['failure']}): {data['detail']}"
+    if data["steps"] and (meaning := _VERDICTS.get((outcome, data["policy"]))):
+        text += f": {meaning}"
+    if unserved := [_name(instance.agents, "agent", i) for i in data["unserved"]]:
+        text += f". Unserved: {', '.join(unserved)}"
+    return f"{text}."
+
+
+def _name(names: Sequence[str] | None, noun: str, index: int) -> str:
+    return names[index] if names else f"{noun} {index}"
+
+
+def _aligned(rows: list[list[str]]) -> Iterator[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        yield "  ".join(map(str.ljust, row, widths)).rstrip()
