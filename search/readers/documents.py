@@ -1,0 +1,100 @@
+"""JSON within the limits, with exact decimals and no repeated keys."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any
+
+from solver.errors import InputError
+from solver.limits import MAX_DIGITS, MAX_ENTRIES, MAX_NESTING, quoted
+from solver.rationals import rational
+
+_TOKEN = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*"?)(\s*:)?|[\[\]{}]')
+_SLIPS = (
+    (r"['\u2018\u2019\u201c\u201d]", "JSON takes straight double quotes"),
+    (r"True|False|None", "JSON writes true, false and null in lower case"),
+    (r"//|/\*|#", "JSON has no comments"),
+    (r"/", 'a fraction needs quotes, as in "1/2"'),
+    (r",?\s*[\]}]", "look for a comma before a closing bracket, or a missing value"),
+    (r"\s*\Z", "the file ends too early"),
+)
+
+
+def parse_json(text: str) -> Any:
+    """The value of `text`, with each decimal as a `Fraction`."""
+    _check_structure(text)
+    faults: list[InputError] = []
+
+    def exact(token: str) -> Fraction | InputError:
+        try:
+            return rational(token)
+        except InputError as fault:  # the parser does not say where it is, so mark the place
+            faults.append(fault)
+            return fault
+
+    def integer(token: str) -> object:
+        return int(token) if len(token) <= MAX_DIGITS else exact(token)
+
+    try:
+        data = json.loads(text, parse_float=exact, parse_int=integer, parse_constant=exact)
+    except json.JSONDecodeError as error:
+        hints = [hint for slip, hint in _SLIPS if re.compile(slip).match(text, error.pos)]
+        if error.msg == "Extra data" and text[error.pos] in "[{":
+            hints = ["a file holds one instance, and a second one starts here"]
+        cause = "; ".join([f"not valid JSON ({error.msg.removesuffix(' at')})", *hints[:1]])
+        raise InputError(f"{_position(text, error.pos)}: {cause}") from None
+    if faults:
+        raise InputError(f"{_place(next(_paths(data, faults[0]), ()))}: {faults[0]}")
+    return data
+
+
+def _check_structure(text: str) -> None:
+    """Refuse size, depth and repeated keys before the parser builds anything."""
+    if sum(map(text.count, ",[{")) > MAX_ENTRIES:
+        raise InputError(f"more than the limit of {MAX_ENTRIES:,} entries")
+    keys: list[set[str]] = []  # of each open bracket
+    for token in _TOKEN.finditer(text):
+        if token[0] in "[{":
+            keys.append(set())
+            if len(keys) > MAX_NESTING:
+                place = _position(text, token.start())
+                raise InputError(f"{place}: nested deeper than the limit of {MAX_NESTING} levels")
+        elif not keys:
+            return  # the parser stops here too
+        elif token[0] in "]}":
+            keys.pop()
+            if not keys:
+                return
+        elif token[2]:
+            try:
+                key = json.loads(token[1]) if "\\" in token[1] else token[1][1:-1]
+            except ValueError:
+                return
+            if key in keys[-1]:
+                place = _position(text, token.start())
+                raise InputError(f"{place}: the key {quoted(key)} appears twice in one object")
+            keys[-1].add(key)
+
+
+def _position(text: str, offset: int) -> str:
+    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    return f"line {line}, column {column}"
+
+
+def _paths(data: Any, target: object) -> Iterator[tuple[str | int, ...]]:
+    if data is target:
+        yield ()
+    elif isinstance(data, dict | list):
+        for step, entry in data.items() if isinstance(data, dict) else enumerate(data):
+            yield from ((step, *rest) for rest in _paths(entry, target))
+
+
+def _place(path: tuple[str | int, ...]) -> str:
+    words = [quoted(step) if isinstance(step, str) else f"entry {step + 1}" for step in path]
+    match path:
+        case (*_, int(i), int(j)):
+            words[-2:] = f"row {i + 1}", f"column {j + 1}"
+    return ", ".join(words) or "line 1"

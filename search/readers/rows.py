@@ -1,0 +1,89 @@
+"""From text to rows of cells: the delimiter, comments and blank lines."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from search.readers.cells import Cell, is_number
+from search.readers.options import Options
+from solver.errors import InputError
+from solver.limits import MAX_CELLS, MAX_ENTRIES, check_size
+
+Row = list[Cell]
+"""Never empty, and its last cell is not blank."""
+
+MAX_PREAMBLE = 50
+"""How many rows are searched for the header."""
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+
+_DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.I | re.M)
+_COMMENT = re.compile(r"^#(?:[ #].*)?$", re.M)
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+
+
+def prepare(text: str, options: Options) -> tuple[str, str]:
+    """The text with every line that is not for us made blank, and its delimiter."""
+    if sum(map(text.count, "\n,;\t|")) > MAX_ENTRIES:
+        raise InputError(f"more than the limit of {MAX_ENTRIES:,} cells and lines")
+    *skipped, text = text.split("\n", options.skip_lines)
+    text = "\n" * len(skipped) + (text if len(skipped) == options.skip_lines else "")
+    text = _COMMENT.sub("", text if text.isascii() else text.translate(_INVISIBLE))
+    declared = _DECLARED.match(text)
+    if declared:
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
+    if options.delimiter:
+        return text, DELIMITERS[options.delimiter]
+    return text, declared[1] if declared and declared[1] != '"' else _delimiter(text)
+
+
+def split(text: str, delimiter: str) -> list[Row]:
+    """The rows that are not blank. A space stands for any run of spaces and tabs."""
+    rows: list[Row] = []
+    count = 0
+    for line, texts in _records(text, delimiter):
+        count += len(texts)
+        check_size(0, len(texts) - MAX_PREAMBLE)
+        check_size(len(rows) - MAX_PREAMBLE, 0)
+        if count > 1.1 * MAX_CELLS:  # with room for names
+            raise InputError(f"more than the limit of {MAX_CELLS:,} values (agents x items)")
+        rows.append([Cell(line, column, text) for column, text in enumerate(texts, 1)])
+    return rows
+
+
+def _records(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == " ":
+        text = text.replace("\t", " ").replace("\u00a0", " ")
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for record in reader:
+            while record and not record[-1].strip():
+                record.pop()
+            if record:
+                yield line, [cell.strip() for cell in record]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"row {line}: {error}; is a quote left open?") from None
+
+
+def _delimiter(text: str) -> str:
+    """The delimiter that sets the most numbers apart. Ties go to the one rarest inside cells."""
+    sample = text.strip()[:100_000]
+    scores = {}
+    for delimiter in DELIMITERS.values():
+        records = islice(_records(sample, delimiter), 2 * MAX_PREAMBLE)
+        rows = [[is_number(cell) for cell in row[:50]] for _, row in records if len(row) > 1]
+        if delimiter == " ":
+            spaced = sum(all(row[1:]) for row in rows)
+        else:
+            scores[delimiter] = sum(map(any, rows)), sum(map(sum, rows))
+    best = max(scores, key=scores.__getitem__)
+    if rows_won := scores[best][0]:
+        return " " if spaced > rows_won + 1 else best  # a title such as "Round 2" is no evidence
+    present = max(scores, key=sample.count)
+    return " " if spaced or present not in sample else present

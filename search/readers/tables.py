@@ -1,0 +1,247 @@
+"""CSV and TSV: which rows are titles, which cells are names, and which are values.
+
+A reading is taken only on evidence. A cell that may be a name or a mistyped value is refused with
+the flag that settles it, and numbers that merely look like labels stay values, with a warning.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import pairwise
+
+from search.readers.cells import Cell, is_number, is_word, read_values
+from search.readers.options import Options
+from search.readers.rows import MAX_PREAMBLE, Row, split
+from solver.errors import InputError
+from solver.instance import Instance
+from solver.limits import check_size, quoted
+
+_AGENT = r"agent|player|person|participant|respondent|student|heir|bidder|user|voter"
+_CORNER = re.compile(
+    rf"(?:{_AGENT})s?(?:[ _-]?(?:id|name|no\.?|number|#)| ?[/\\] ?\w+)?"
+    r"|names?|id|index|who|no\.?|nr\.?|#|unnamed: 0",
+    re.I,
+)
+_ITEMS = re.compile(r"(?:item|good|object)s?(?:[ _-]?(?:id|name))?", re.I)
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
+
+
+def read_table(text: str, delimiter: str, options: Options, notes: list[str]) -> Instance:
+    rows = _without_titles(split(text, delimiter), options, notes)
+    if not any(is_number(cell.text) for row in rows for cell in row) and len(rows) < 2:
+        raise InputError("found no rows of values; expected JSON, CSV, TSV or a Spliddit matrix")
+    if len(rows) > 1:
+        margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in rows)
+        rows = [row[margin:] for row in rows]
+    has_header = _has_header(rows, notes) if options.header is None else options.header
+    header, body = (rows[0], rows[1:]) if has_header else (None, rows)
+    if not body:
+        raise InputError("found no rows of values below the header")
+    width = _width(header, body)
+    has_names = options.row_names
+    if has_names is None:
+        has_names = _has_names(header, body, notes)
+    if header and has_names and len(header) == width - 1:  # no corner cell, as R writes it
+        header = [header[0]._replace(text=""), *header]
+    if header and len(header) != width:
+        raise _ragged(
+            header, body[0], "; if it is a title, pass --skip-lines " + str(header[0].row)
+        )
+    if header and has_names and _ITEMS.fullmatch(header[0].text):
+        notes.append(header[0].note(f"rows are read as agents, despite {quoted(header[0].text)}"))
+    columns = [
+        j
+        for j in range(has_names, width)
+        if not header or header[j].text or any(row[j].text for row in body)
+    ]
+    check_size(len(body), len(columns))
+    cells = [[row[j] for j in columns] for row in body]
+    if delimiter == "," and not options.delimiter:
+        _refuse_split_thousands(cells)
+    values, stars = read_values(cells, delimiter, options.decimal, notes)
+    agents = _names([row[0] for row in body], "agent") if has_names else None
+    items = _names([header[j] for j in columns], "item") if header else None
+    n = len(values) - _is_total(agents, values, "row", notes)
+    m = len(columns) - _is_total(items, list(zip(*values, strict=True)), "column", notes)
+    return Instance(
+        [row[:m] for row in values[:n]],
+        [row[:m] for row in stars[:n]],
+        agents and agents[:n],
+        items and items[:m],
+    )
+
+
+def _filled(row: Row) -> list[str]:
+    return [cell.text for cell in row if cell.text]
+
+
+def _without_titles(rows: list[Row], options: Options, notes: list[str]) -> list[Row]:
+    """Drop what stands above a wider row of words, and lone phrases above the first full row."""
+    start = 0
+    for k, row in enumerate(rows[: min(MAX_PREAMBLE, len(rows) - 1)]):
+        texts = _filled(row)
+        if len(texts) > 1 and all(map(is_word, texts)) and options.header is not False:
+            set_apart = k > 0 and row[0].row > rows[k - 1][0].row + 1
+            if all(_is_caption(above, len(row), set_apart) for above in rows[:k]):
+                start = k
+    while start < min(MAX_PREAMBLE, len(rows) - 1):
+        row, below = rows[start : start + 2]
+        lone_header = len(row) == len(below) <= 2 and is_number(below[-1].text)
+        if len(_filled(row)) > 1 or lone_header or not _is_phrase(row[-1].text):
+            break
+        start += 1
+    notes.extend(
+        f"row {row[0].row} ({quoted(_filled(row)[0])}) is skipped as a title"
+        for row in rows[:start]
+    )
+    return rows[start:]
+
+
+def _is_caption(row: Row, width: int, set_apart: bool) -> bool:
+    """Whether `row` can be a title, or a line such as `Year,2024`, above a header this wide."""
+    texts = _filled(row)
+    if any(map(is_number, texts)):
+        return len(texts) <= 2 and len(row) < width and is_word(texts[0])
+    return set_apart or len(row) < width or len(texts) == 1
+
+
+def _is_phrase(text: str) -> bool:
+    """Words, and not a row of values that was typed with another delimiter."""
+    words = re.split(r"[\s,;|]+", text)
+    return is_word(text) and (len(words) < 3 or not all(map(is_number, words[1:])))
+
+
+def _counts_up(cells: Sequence[Cell]) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
+    texts = [cell.text for cell in cells]
+    return any(texts == [str(k + start) for k in range(len(texts))] for start in (0, 1))
+
+
+def _has_header(rows: list[Row], notes: list[str]) -> bool:
+    first = rows[0]
+    corner, rest = first[0], first[1:] or first
+    labelled = bool(_CORNER.fullmatch(corner.text))
+    worded = any(is_word(cell.text) for cell in rest) or (labelled and len(rows) > 1)
+    if worded and not any(is_number(cell.text) for cell in first):
+        return True
+    if len(rows) == 1:
+        return False
+    side = [row[0] for row in rows[1:]]
+    named = not any(is_number(cell.text) for cell in side)
+    if labelled or not corner.text:
+        if _counts_up(rest) and (labelled or named or _counts_up(side)):
+            return True
+        if not any(map(is_word, _filled(rest))):
+            what = f"{quoted(corner.text)} heads" if labelled else "a missing value starts"
+            raise corner.error(
+                f"{what} a row of numbers; pass --header if they name the items, "
+                "or --no-header if they are values"
+            )
+    for cell in first[named:]:
+        if cell.text and not is_number(cell.text):
+            if cell is corner and not all(is_number(other.text) for other in side):
+                continue  # the doubt is about the column
+            flags = "--header, and if this column names the agents, --row-names"
+            raise cell.error(
+                f"{quoted(cell.text)} is not a number; if this row names the items, pass "
+                + (flags if cell is corner else "--header")
+            )
+    values = first[named:]
+    if len(values) > 2 and _counts_up(values) and not _counts_up(rows[1][named:]):
+        notes.append(f"row {corner.row} is read as values; if it numbers the items, pass --header")
+    return False
+
+
+def _has_names(header: Row | None, body: list[Row], notes: list[str]) -> bool:
+    side = [row[0] for row in body]
+    if len(body[0]) == 1:
+        return False
+    numbers = [is_number(cell.text) for cell in side]
+    if not any(numbers) and any(is_word(cell.text) for cell in side):
+        return True
+    if header and len(header) == len(body[0]) - 1 and all(numbers):
+        raise header[0].error(
+            f"this row has {len(header)} names, but row {side[0].row} has {len(body[0])} values; "
+            f"pass --row-names if column {side[0].column} names the agents, "
+            f"or --skip-lines {header[0].row} if this row is a title"
+        )
+    if header and (not header[0].text or _CORNER.fullmatch(header[0].text)):
+        if all(numbers) and not _counts_up(side):
+            cause = "this column is read as agent names; if it holds values, pass --no-row-names"
+            notes.append(header[0].note(cause))
+        return True
+    for cell, number in zip(side, numbers, strict=True):
+        if cell.text and not number:
+            raise cell.error(
+                f"{quoted(cell.text)} is not a number; "
+                "if this column names the agents, pass --row-names"
+            )
+    if len(side) > (1 if header else 2) and _counts_up(side):
+        cause = "this column is read as values; if it numbers the agents, pass --row-names"
+        notes.append(side[0].note(cause))
+    return False
+
+
+def _width(header: Row | None, body: list[Row]) -> int:
+    """The length that all rows of values share."""
+    lengths = Counter(map(len, body))
+    width = len(header) if header and len(header) in lengths else lengths.most_common(1)[0][0]
+    for row in body:
+        if len(row) != width:
+            raise _ragged(row, next(other for other in body if len(other) == width))
+    if header and len(header) > width and all(is_word(text) for text in _filled(header)):
+        raise _ragged(body[0], header, f"; if that is a title, pass --skip-lines {header[0].row}")
+    return width
+
+
+def _ragged(row: Row, model: Row, advice: str = "") -> InputError:
+    place = row[0]._replace(column=row[0].column + min(len(row), len(model)))
+    cause = "a cell is missing" if len(row) < len(model) else "a cell too many"
+    return place.error(
+        f"{cause}; this row has length {len(row)} and row {model[0].row} has length "
+        f"{len(model)}{advice}"
+    )
+
+
+def _refuse_split_thousands(rows: list[Row]) -> None:
+    """An unquoted 1,000 in every row would pass for two values; the zeros give it away."""
+    for row in rows:
+        for left, cell in pairwise(row):
+            padded = cell.text.startswith("0") and re.fullmatch(r"0\d\d(\.\d+)?\*?", cell.text)
+            if padded and re.fullmatch(r"[1-9]\d{0,2}", left.text):
+                raise left.error(
+                    f"'{left.text},{cell.text}' may be one number; remove its comma, "
+                    "or pass --delimiter comma if these are two values"
+                )
+
+
+def _names(cells: list[Cell], kind: str) -> list[str]:
+    seen: dict[str, Cell] = {}
+    for cell in cells:
+        if not cell.text:
+            raise cell.error(f"the {kind}'s name is missing")
+        first = seen.setdefault(cell.text, cell)
+        if first is not cell:
+            raise cell.error(
+                f"the {kind} name {quoted(cell.text)} is also in row {first.row}, "
+                f"column {first.column}"
+            )
+    return list(seen)
+
+
+def _is_total(
+    names: list[str] | None, lines: Sequence[Sequence[Fraction]], kind: str, notes: list[str]
+) -> bool:
+    """Whether the last row (or column) is called a total, and is one."""
+    if not names or len(names) < 2 or not _TOTAL.fullmatch(names[-1]):
+        return False
+    # Different denominators could make these sums enormous; Instance limits them for each line.
+    adds_up = all(
+        sum(Instance([across[:-1]]).values[0]) == across[-1] for across in zip(*lines, strict=True)
+    )
+    verdict = "is skipped as the sum" if adds_up else "is kept, because it is not the sum"
+    notes.append(f"the {kind} {quoted(names[-1])} {verdict} of the others")
+    return adds_up
