@@ -1,0 +1,158 @@
+"""Hypothesis strategies for instances, single rows and thresholds."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Callable
+from fractions import Fraction
+
+from hypothesis import strategies as st
+
+from solver import InputError, Instance
+from solver.limits import check_size, quoted
+from solver.rationals import parse_rho
+from strategies.space import Space
+
+Size = int | tuple[int, int]
+"""A number, or an inclusive range."""
+
+_Pick = Callable[[int], int]
+"""Chooses an integer from 0 to its argument."""
+
+_Shape = Callable[[_Pick, int, int], Callable[[_Pick], list[int]]]
+"""From the number of agents and the largest value, a way to choose each item's values."""
+
+_MAX_DRAWN = 600
+"""Hypothesis caps the choices in one example, so past this many values one seed gives them all."""
+
+
+def instances(
+    agents: Size = (2, 5),
+    items: Size | None = None,
+    max_value: int = 100,
+    goods: str = "subjective",
+    identical: bool = False,
+) -> st.SearchStrategy[Instance]:
+    """Instances with integer values from 0 to `max_value`.
+
+    Without `items`, n agents get from n to 3n items. `goods` and `identical` are as in `Space`.
+    Values are independent, nearly equal, correlated, of a few types, or half zeros. Examples
+    shrink to fewer agents and items, smaller values and fewer divisible flags.
+    """
+    item_span = None if items is None else _span(items, "items")
+    space = Space(_span(agents, "agents"), item_span, goods, identical)
+    low, high = space.item_range(space.agents[1])
+    if low > high:
+        raise InputError(f"with more than {high} agents, give the number of items too")
+    check_size(space.agents[1], high)
+    if type(max_value) is not int or max_value < 1:
+        raise InputError(f"max_value is an integer of at least 1, not {quoted(max_value)}")
+    return _instances(space, max_value)
+
+
+def rows(
+    items: Size = (1, 12), max_value: int = 100, divisible: bool = True
+) -> st.SearchStrategy[tuple[tuple[Fraction, ...], tuple[bool, ...]]]:
+    """One agent's values and flags, as `solver.maximin_share` takes them."""
+    alone = instances(1, items, max_value, "subjective" if divisible else "indivisible")
+    return alone.map(lambda instance: (instance.values[0], instance.divisible[0]))
+
+
+def rhos(
+    low: object = "1/2", high: object = 1, max_denominator: int = 100
+) -> st.SearchStrategy[Fraction]:
+    """Thresholds from `low` to `high`, both included. The ends are written as for `--rho`."""
+    first, last = parse_rho(low), parse_rho(high)
+    if first > last:
+        raise InputError(f"rhos: low ({first}) is above high ({last})")
+    finest = max(max_denominator, first.denominator, last.denominator)
+    return st.fractions(first, last, max_denominator=finest) | st.sampled_from([first, last])
+
+
+def _span(size: object, what: str) -> tuple[int, int]:
+    match (size, size) if isinstance(size, int) else size:
+        case (int(low), int(high)) if 1 <= low <= high and not isinstance(size, range):
+            return low, high
+    raise InputError(
+        f"{what} is a number or a pair (low, high) with 1 <= low <= high, not {quoted(size)}"
+    )
+
+
+@st.composite
+def _instances(draw: st.DrawFn, space: Space, top: int) -> Instance:
+    # Items are a list, so the shrinker can delete any one. An agent's choices are spread over that
+    # list, so she has a switch instead, which is rarely off but shrinks to off.
+    n = draw(st.integers(*space.agents))
+    kept = list(range(n))
+    for i in range(n if n > space.agents[0] else 0):
+        if draw(st.sampled_from(range(20))) == 0 and len(kept) > space.agents[0]:
+            kept.remove(i)
+    low, high = space.item_range(len(kept))
+    shape = draw(st.sampled_from(_SHAPES))
+    valuers = 1 if space.identical else n
+    dividers = 1 if space.goods == "agreed" else valuers
+
+    def item(pick: _Pick) -> list[tuple[int, bool]]:
+        values = column(pick)
+        flags = [space.goods != "indivisible" and pick(1) == 1 for _ in range(dividers)]
+        return [(values[i % valuers], flags[i % dividers]) for i in kept]
+
+    if n * high <= _MAX_DRAWN:
+        column = shape(_picker(draw), valuers, top)
+        columns = draw(st.lists(_made_by(item), min_size=low, max_size=high))
+    else:
+        m, rng = draw(st.integers(low, high)), random.Random(draw(st.integers(0, 2**32)))
+        column = shape(lambda bound: rng.randint(0, bound), valuers, top)
+        columns = [item(lambda bound: rng.randint(0, bound)) for _ in range(m)]
+    cells = list(zip(*columns, strict=True))
+    return Instance([[v for v, _ in row] for row in cells], [[d for _, d in row] for row in cells])
+
+
+def _picker(draw: st.DrawFn) -> _Pick:
+    return lambda bound: draw(st.integers(0, bound))
+
+
+@st.composite
+def _made_by(
+    draw: st.DrawFn, item: Callable[[_Pick], list[tuple[int, bool]]]
+) -> list[tuple[int, bool]]:
+    return item(_picker(draw))
+
+
+def _independent(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+    return lambda pick: [pick(top) for _ in range(n)]
+
+
+def _near_equal(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+    spread = pick(min(3, top - 1))
+    level = 1 + pick(top - spread - 1)
+    return lambda pick: [level + pick(spread) for _ in range(n)]
+
+
+def _correlated(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+    spread = pick(top // 10)
+
+    def column(pick: _Pick) -> list[int]:
+        common = pick(top - spread)
+        return [common + pick(spread) for _ in range(n)]
+
+    return column
+
+
+def _few_types(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+    """Two kinds of agent and three kinds of item."""
+    kinds = [pick(1) for _ in range(n)]
+    table = [(pick(top), pick(top)) for _ in range(3)]
+
+    def column(pick: _Pick) -> list[int]:
+        values = table[pick(2)]
+        return [values[kind] for kind in kinds]
+
+    return column
+
+
+def _sparse(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+    return lambda pick: [pick(1) * pick(top) for _ in range(n)]
+
+
+_SHAPES: tuple[_Shape, ...] = (_independent, _near_equal, _correlated, _few_types, _sparse)
