@@ -1,0 +1,45 @@
+"""A finding in words: for the terminal, as Markdown or as LaTeX. See docs/reports.md."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from search.show import latex, markdown, text
+from search.show.case import read_case
+from search.show.run import Run, read_moves
+from search.show.story import story
+from search.show.text import plain
+from solver import InputError, Instance
+
+__all__ = ["describe_steps", "plain", "render"]
+
+_STYLES = {"text": text.typeset, "markdown": markdown.typeset, "latex": latex.typeset}
+
+
+def render(
+    finding: Mapping[str, Any],
+    style: str = "text",
+    path: str | os.PathLike[str] | None = None,
+    seconds: float = 5.0,
+) -> str:
+    """The finding's story, with no final newline. Given its `path`, it ends with how to replay it.
+
+    The finding is checked first, and `InputError` is raised if it is malformed or false. That check
+    and each further question get `seconds`, and are shown as undecided past it.
+    """
+    if style not in _STYLES:
+        raise InputError(f"the style is one of {', '.join(_STYLES)}, not {style!r}")
+    name = None if path is None else os.fspath(path)
+    case = read_case(finding, seconds, plain(name or "the finding"))
+    return _STYLES[style](story(case, name, seconds))
+
+
+def describe_steps(
+    instance: Instance, shares: Sequence[Fraction] | None, steps_json: Sequence[Mapping[str, Any]]
+) -> list[str]:
+    """One unnumbered line for each step. Without `shares`, worth is in each agent's own units."""
+    run = Run(instance, shares, read_moves(instance, shares, steps_json))
+    return [text.line_text(line) for line in run.told()]

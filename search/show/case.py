@@ -1,0 +1,112 @@
+"""A finding that has been read and put to the independent checker."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from search.checker import Verdict, check, fields
+from search.checker.claims import FAILURES
+from search.checker.verdict import Meter
+from search.files import check_format
+from search.show.run import Run, read_moves, reading
+from solver import Allocation, Game, InputError, Instance, Rules
+from solver.variant import PAPER
+
+RUN_CLAIMS = ("adversarial", "angelic")
+
+
+@dataclass(frozen=True)
+class Case:
+    """`verdict` is `ok` or `unknown`: a finding that fails never becomes a case."""
+
+    finding: Mapping[str, Any]
+    claim: str
+    rho: Fraction
+    rules: Rules
+    instance: Instance
+    shares: tuple[Fraction, ...]
+    run: Run
+    verdict: Verdict
+
+    @property
+    def confirmed(self) -> bool:
+        return self.verdict.status == "ok"
+
+    def game(self) -> Game:
+        """Without the exact divider, so that every step takes polynomial time."""
+        return Game(self.instance, self.shares, self.rho, Rules(self.rules.smallest))
+
+    def allocation(self, key: str = "allocation") -> Allocation | None:
+        """A matrix that a user's algorithm returned. It may have any shape."""
+        if self.claim != "algorithm" or self.finding.get(key) is None:
+            return None
+        with reading():
+            return tuple(map(tuple, fields.matrix(self.finding[key], key, Meter())))
+
+
+def read_case(finding: object, seconds: float, where: str = "the finding") -> Case:
+    """Raises `InputError`, naming `where`, if the finding is malformed or says something false."""
+    if not isinstance(finding, dict) or "claim" not in finding:
+        raise InputError(f'{where}: no "claim", so not a finding; `stress solve` takes an instance')
+    check_format(finding, where)
+    try:
+        return _read(finding, seconds)
+    except InputError as error:
+        raise InputError(f"{where}: not a valid finding: {error}") from None
+
+
+def _read(finding: dict[str, Any], seconds: float) -> Case:
+    # A variant's steps follow rules that the checker does not know.
+    own = finding["claim"] == "algorithm"
+    verdict = check({**finding, "steps": []} if own else finding, seconds)
+    if verdict.status == "failed":
+        raise InputError(verdict.reason)
+    with reading():  # the checker may have run out of time before it read these
+        stored = fields.instance(finding["instance"], Meter())
+        names = [finding["instance"].get(key) for key in ("agents", "items")]
+        instance = Instance(stored.values, stored.divisible, *names)
+        shares = tuple(fields.numbers(finding["mms"], "mms", instance.n))
+        rho = fields.number(finding["rho"], "rho")
+        unserved = fields.agents(finding["unserved"], "unserved", instance.n)
+        stated = fields.record(finding.get("rules") or {}, "rules")
+        if own:
+            fields.choice(finding.get("failure"), "failure", *FAILURES)
+    if min(shares) < 0:
+        raise InputError("mms holds a negative share")
+    rules = Rules(stated.get("smallest", "local"), stated.get("divider", "lemmas"))
+    run = Run(instance, shares, read_moves(instance, shares, finding.get("steps")), rho)
+    case = Case(finding, finding["claim"], rho, rules, instance, shares, run, verdict)
+    if own:
+        _check_steps_add_up(case)
+    elif case.claim in RUN_CLAIMS and not case.confirmed:
+        _check_run_is_stuck(case, unserved)
+    return case
+
+
+def _check_steps_add_up(case: Case) -> None:
+    allocation = case.allocation()
+    case.allocation("other_allocation")
+    if case.run.moves and allocation and case.finding["failure"] in ("ratio", "infeasible"):
+        total = [[Fraction(0)] * case.instance.m for _ in range(case.instance.n)]
+        for move in case.run.moves:
+            for i, j, x in move.gives:
+                total[i][j] += x
+        if tuple(map(tuple, total)) != allocation:
+            raise InputError("its steps do not add up to its allocation")
+
+
+def _check_run_is_stuck(case: Case, unserved: list[int]) -> None:
+    """What the story rests on, and is quick to check however hard the shares are."""
+    end = case.run.end
+    for t in range(len(case.run.moves)):
+        if case.run.faults(t):
+            raise InputError(f"steps[{t}] is illegal")
+    if not unserved or list(end.active) != unserved:
+        raise InputError(
+            f"the run leaves the agents {list(end.active)}, and unserved is {unserved}"
+        )
+    if move := next(PAPER.moves(case.game(), end), None):
+        raise InputError(f"at the end of the run: a {move.kind} step applies")

@@ -1,0 +1,68 @@
+"""What could have been: other choices, another use of the leftovers, any allocation at all."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from search.show.case import Case
+from search.show.document import RHO, Line, joined, say, with_decimal
+from solver import Budget, Undecided, solve
+from solver.best import best_allocation, reach
+from solver.policies import SERVED, STUCK
+
+_UNDECIDED = "This is undecided within the time limit."
+
+
+def rescue(case: Case, seconds: float) -> Line:
+    outcome = STUCK
+    if case.claim != "angelic" or not case.confirmed:
+        outcome = solve(
+            case.instance,
+            case.rho,
+            "angelic",
+            rules=case.rules,
+            budget=Budget(seconds),
+            shares=case.shares,
+        ).outcome
+    answers = {
+        SERVED: "Yes: some angelic run serves everyone.",
+        STUCK: "No: every angelic run is stuck.",
+    }
+    limits = "This is undecided: time ran out, or the exact divider has too many partitions."
+    answer = answers.get(outcome, limits if case.rules.divider == "exact" else _UNDECIDED)
+    if case.claim == "algorithm":
+        return say("Does the paper's algorithm succeed here, with angelic choices? {}", answer)
+    return say("Do angelic choices rescue it? {}", answer)
+
+
+def leftovers(case: Case, seconds: float) -> Line:
+    question = say("Could the leftovers still have served everyone who remains?")
+    active, left = case.run.end
+    targets = [case.rho * share * (i in active) for i, share in enumerate(case.shares)]
+    try:
+        allocation = reach(case.instance, targets, list(map(Fraction, left)), Budget(seconds))
+    except Undecided:
+        return say("{} {}", question, _UNDECIDED)
+    if allocation is None:
+        return say("{} No: however they are divided, someone stays below {}.", question, RHO)
+    names = case.run.names
+    gifts = (
+        say("{} to {}", names.bundle(enumerate(allocation[i])), names.agents(i)) for i in active
+    )
+    return say("{} Yes: give {}.", question, joined(gifts, "; "))
+
+
+def best_ratio(case: Case, seconds: float) -> Line:
+    question = say("What does the whole instance allow?")
+    best = best_allocation(case.instance, case.shares, Budget(seconds))
+    if best.ratio is None or best.upper is None:
+        return say("{} Every share is 0, so any allocation serves everyone.", question)
+    if best.proved:
+        ratio = with_decimal(best.ratio)
+        return say("{} The best ratio of any allocation is exactly {}.", question, ratio)
+    return say(
+        "{} The best ratio is undecided within the time limit: it is at least {} and at most {}.",
+        question,
+        best.ratio,
+        best.upper,
+    )

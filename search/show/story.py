@@ -1,0 +1,138 @@
+"""Everything that is said about one finding, in order."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from search.checker.claims import NEEDS_ALGORITHM
+from search.finding import contradicts_theory
+from search.show import commands, failures, outlook, stuck
+from search.show.case import RUN_CLAIMS, Case
+from search.show.document import (
+    RHO,
+    Block,
+    Code,
+    Commands,
+    Divisible,
+    Heading,
+    Line,
+    Listing,
+    Paragraph,
+    Span,
+    Table,
+    counted,
+    joined,
+    say,
+    with_decimal,
+)
+from solver.variant import PAPER
+
+_CLAIMS = {
+    "adversarial": "some run of the lone divider algorithm is stuck",
+    "angelic": "every angelic run of the lone divider algorithm is stuck",
+    "existence": "no allocation serves everyone",
+}
+
+
+def story(case: Case, path: str | None, seconds: float) -> list[Block]:
+    blocks: list[Block] = [Heading(title(case), top=True), Paragraph(standing(case)), values(case)]
+    blocks += failures.account(case)
+    if case.claim in RUN_CLAIMS or case.run.moves:
+        blocks.append(Heading(say("One such run" if case.claim == "angelic" else "The run")))
+        steps = case.run.told()
+        blocks.append(Listing(steps, True) if steps else Paragraph(say("No step can be taken.")))
+    blocks += ending(case)
+    blocks += alternatives(case, seconds)
+    return blocks + (replay(case, path) if path else [])
+
+
+def title(case: Case) -> Line:
+    return say(
+        "{}{}, {}: at {} = {}, {}",
+        "" if case.confirmed else "Unconfirmed: ",
+        counted(case.instance.n, "agent"),
+        counted(case.instance.m, "item"),
+        RHO,
+        with_decimal(case.rho),
+        _CLAIMS.get(case.claim) or failures.SUMMARIES[case.finding["failure"]],
+    )
+
+
+def standing(case: Case) -> Line:
+    """The claim, its rules, and how far it has been checked."""
+    line = say("Claim: {}.", case.claim)
+    if case.claim in RUN_CLAIMS:
+        line = say("{} Rules: smallest {}, divider {}.", line, *case.rules.to_json().values())
+    if case.verdict.reason == NEEDS_ALGORITHM:
+        check = say("The shares are right, but only a rerun can confirm the failure.")
+    elif not case.confirmed:
+        reason = Code(case.verdict.reason)
+        check = say("The independent check is undecided ({}); all below assumes the file.", reason)
+    elif case.claim == "algorithm":
+        check = say("The record is checked; only a rerun shows that the algorithm returns it.")
+    else:
+        check = say("The independent checker confirms it.")
+    warning: Line = ()
+    if contradicts_theory({**case.finding, "rho": case.rho}):
+        warning = say("This contradicts the paper: treat it as a bug until it is checked by hand.")
+    return joined([line, check, warning])
+
+
+def values(case: Case) -> Table:
+    names, instance = case.run.names, case.instance
+    rows: list[list[Span]] = [[*names.column_headings(), "MMS"]]
+    for i, share in enumerate(case.shares):
+        cells = zip(instance.values[i], instance.divisible[i], strict=True)
+        rows.append([names.row_heading(i), *(Divisible(v) if d else v for v, d in cells), share])
+    caption = "Values and maximin shares."
+    if any(map(any, instance.divisible)):
+        return Table(rows, say("{} A star marks an item that the agent can divide.", caption))
+    return Table(rows, say("{} No item is divisible.", caption))
+
+
+def ends_with_agents(case: Case) -> bool:
+    """Whether there is a run, sound so far, that stops while someone is still active."""
+    run = case.run
+    if case.claim == "algorithm":
+        sound = not any(map(run.faults, range(len(run.moves))))
+        return bool(case.finding["failure"] == "ratio" and run.moves and sound and run.end.active)
+    return case.claim in RUN_CLAIMS
+
+
+def ending(case: Case) -> list[Block]:
+    if not ends_with_agents(case):
+        return []
+    game, end, names = case.game(), case.run.end, case.run.names
+    left = names.bundle((j, Fraction(x)) for j, x in enumerate(end.left))
+    summary = say("Still unserved: {}. Left over: {}.", names.agents(*end.active), left)
+    if case.claim == "algorithm" and (move := next(PAPER.moves(game, end), None)):
+        line = say("{} The paper's algorithm would go on with a {} step.", summary, move.kind)
+        return [Heading(say("Where it stops")), Paragraph(line)]
+    closing = stuck.no_two_matching(game, end)
+    if case.rules.divider == "exact":
+        exact = "Whether another pure partition is acceptable is undecided."
+        if case.confirmed and case.claim in RUN_CLAIMS:
+            exact = "Nobody has any other pure partition into acceptable parts."
+        closing = say("{} {}", exact, closing)
+    return [
+        Heading(say("Why it is stuck")),
+        Paragraph(say("{} Worth is a fraction of the agent's own share.", summary)),
+        Listing(stuck.reasons(game, end)),
+        Paragraph(closing),
+    ]
+
+
+def alternatives(case: Case, seconds: float) -> list[Block]:
+    """Each question gets `seconds`."""
+    questions = [] if case.claim == "existence" else [outlook.rescue]
+    if ends_with_agents(case):
+        questions.append(outlook.leftovers)
+    lines = [question(case, seconds) for question in (*questions, outlook.best_ratio)]
+    return [Heading(say("What was possible")), Listing(lines)]
+
+
+def replay(case: Case, path: str) -> list[Block]:
+    blocks: list[Block] = [Heading(say("Replay"))]
+    if case.claim == "algorithm":
+        blocks.append(Paragraph(say("These run the code that the finding names. Read it first.")))
+    return [*blocks, Commands(commands.replay(case, path))]
