@@ -11,6 +11,24 @@ from typing import Any
 import pulp
 
 
+class _HiGHS(pulp.HiGHS):  # type: ignore[misc]
+    def callSolver(self, lp: Any) -> None:
+        super().callSolver(lp)
+        if lp.solverModel.getModelStatus().name == "kNotset":
+            # HiGHS refuses to start if other code in this process chose another thread count.
+            lp.solverModel.setOptionValue("threads", 0)
+            super().callSolver(lp)
+
+    def findSolutionValues(self, lp: Any, *rest: Any, **named: Any) -> Any:
+        try:
+            return super().findSolutionValues(lp, *rest, **named)
+        except KeyError as error:
+            # PuLP 3.3 stores the point, then has no name for a stop at a node limit.
+            if error.args != (lp.solverModel.getModelStatus(),):
+                raise
+            return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
+
+
 class Program:
     """A program under construction. Variables, sums and constraints are PuLP's own objects."""
 
@@ -33,11 +51,11 @@ class Program:
     def minimize(self, objective: Any, seconds: float | None = None, **options: Any) -> bool:
         """Solve silently on one thread, and say whether there is a feasible point to read.
 
-        After a time limit that point need not be optimal. `options` are HiGHS's own.
+        After a time or node limit that point need not be optimal. `options` are HiGHS's own.
         """
         self._problem.setObjective(total([objective]))
         self._problem.solve(
-            pulp.HiGHS(msg=False, threads=1, timeLimit=seconds, gapRel=0, gapAbs=0, **options)
+            _HiGHS(msg=False, threads=1, timeLimit=seconds, gapRel=0, gapAbs=0, **options)
         )
         # PuLP's status differs between its versions, and is "Optimal" after a time limit.
         highs = self._problem.solverModel

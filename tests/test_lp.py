@@ -1,3 +1,7 @@
+import random
+import subprocess
+import sys
+
 import pytest
 
 from solver.lp import Program, total, value
@@ -47,3 +51,22 @@ def test_a_constant_objective_asks_only_for_feasibility():
     program.require(2 * x == 4)
     assert program.maximize(0)
     assert value(x) == 2
+
+
+def test_a_stop_at_a_limit_on_solutions_leaves_a_feasible_point():
+    rng, program = random.Random(0), Program()
+    take = [program.variable(0, 1, integer=True) for _ in range(30)]
+    loads = [total(rng.randint(100, 999) * x for x in take) for _ in range(4)]
+    for load in loads:
+        program.require(load <= 7000)
+    assert program.maximize(total(loads), mip_max_improving_sols=1)
+    assert all(value(load) <= 7000.01 for load in loads)
+
+
+def test_other_users_of_highs_in_the_process_do_not_get_in_the_way():
+    code = (
+        "import highspy; from solver.lp import Program\n"
+        "other = highspy.Highs(); other.setOptionValue('threads', 2); other.run()\n"
+        "program = Program(); assert program.maximize(program.variable(0, 1))"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True)
