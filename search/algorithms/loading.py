@@ -1,0 +1,100 @@
+"""In the child: importing the user's file, which may share a name with one of our packages."""
+
+from __future__ import annotations
+
+import contextlib
+import importlib
+import importlib.util
+import pkgutil
+import sys
+from functools import reduce
+from importlib.machinery import PathFinder, SourceFileLoader
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from search.algorithms import specs
+from solver import InputError
+
+_OURS = ("solver", "search")
+
+
+def load(spec: str) -> Any:
+    """The object that a resolved spec names."""
+    place, name = specs.split(spec)
+    sys.argv, sys.dont_write_bytecode = [place], True
+    specs.loading = True
+    try:
+        module = _from_file(place) if "/" in place else importlib.import_module(place)
+    finally:
+        specs.loading = False
+    try:
+        return reduce(getattr, name.split("."), module)
+    except AttributeError:
+        own = [
+            key
+            for key, value in vars(module).items()
+            if callable(value) and getattr(value, "__module__", None) in _homes(module)
+            if not key.startswith("_") and key != "LoneDivider"
+        ]
+        hint = f"; it defines {', '.join(own[:8])}" if own else ""
+        raise InputError(f"{Path(place).name} has no {name} at its top level{hint}") from None
+
+
+def _homes(module: ModuleType) -> tuple[str, ...]:
+    return module.__name__, "solver.variant"
+
+
+def _from_file(place: str) -> ModuleType:
+    """Import a file with its siblings in reach, and as a part of its package if it has one."""
+    path = Path(place)
+    root = Path(place.rpartition(specs.ROOT_MARK)[0]) if specs.ROOT_MARK in place else path.parent
+    while (root / "__init__.py").is_file() and root.name.isidentifier():
+        root = root.parent
+    sys.path.insert(0, str(root))
+    sys.path.append(str(path.parent))
+    for ours in _OURS:
+        _give_way(ours, root)
+
+    parts = [part for part in path.relative_to(root).with_suffix("").parts if part != "__init__"]
+    package = ".".join(parts[:-1])
+    name = ".".join(parts)
+    if package:
+        importlib.import_module(package)
+    if name in sys.modules and getattr(sys.modules[name], "__file__", None) == str(path):
+        return sys.modules[name]
+    if name in sys.modules or not name or "." in path.stem:
+        name = "_algorithm"
+    loader = SourceFileLoader(name, str(path))
+    found = importlib.util.spec_from_file_location(name, path, loader=loader)
+    assert found
+    module = sys.modules[name] = importlib.util.module_from_spec(found)
+    with contextlib.suppress(specs.Reentered):
+        # From the source: cached bytecode can be stale after an edit within the same second.
+        exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
+    return module
+
+
+def _give_way(name: str, root: Path) -> None:
+    """Let the user's own `solver` or `search` answer to that name, with ours behind it.
+
+    Hers is run only when something uses it, and whatever it does not define still comes from ours.
+    """
+    ours, found = sys.modules[name], PathFinder.find_spec(name, [str(root)])
+    if not found or not found.loader or not found.origin:
+        return
+    if Path(found.origin).resolve() == Path(ours.__file__ or "").resolve():
+        return
+    folders = list(found.submodule_search_locations or ())
+    for member in pkgutil.iter_modules(folders):
+        sys.modules.pop(f"{name}.{member.name}", None)
+
+    def fall_back(attribute: str) -> Any:
+        if attribute.startswith("__"):
+            raise AttributeError(attribute)
+        return getattr(ours, attribute)
+
+    found.loader = importlib.util.LazyLoader(found.loader)
+    hers = sys.modules[name] = importlib.util.module_from_spec(found)
+    vars(hers).update(__path__=[*folders, *ours.__path__], __getattr__=fall_back)
+    found.loader.exec_module(hers)

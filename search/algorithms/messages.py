@@ -1,0 +1,47 @@
+"""What passes between the judge and the child. It is plain data, which needs no imports to read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+RATIO, INFEASIBLE, EXCEPTION, HANG = "ratio", "infeasible", "exception", "hang"
+NONDETERMINISTIC = "nondeterministic"
+CRASH = "Crash"
+"""The type name in the `detail` of an exception that took the whole process down."""
+
+ALIVE, COMPILING = "alive", "compiling"
+"""Sent during a call: the first restarts its clock, the second stops it until the next message."""
+
+Rows = tuple[tuple[Any, ...], ...]
+
+
+def packed(rows: Iterable[Iterable[Fraction]]) -> Rows:
+    """Whole numbers as `int`, which is many times faster to pickle, hash and compare."""
+    return tuple(tuple([v.numerator if v.denominator == 1 else v for v in row]) for row in rows)
+
+
+class Answer(NamedTuple):
+    """The result of one call, before any share is looked at.
+
+    `rounded` lists (agent, item, possible error) for the fractions that came as floats.
+    A variant of the lone divider adds its `steps` as JSON, and how far it was from failing.
+    """
+
+    failure: str | None = None
+    detail: str = ""
+    matrix: Rows | None = None
+    rounded: tuple[tuple[int, int, Fraction], ...] = ()
+    steps: tuple[dict[str, Any], ...] = ()
+    distance: float | None = None
+
+    @property
+    def crashed(self) -> bool:
+        return self.failure == EXCEPTION and self.detail.startswith(f"{CRASH}:")
+
+    @property
+    def essence(self) -> tuple[Any, ...]:
+        """What two calls must agree on. Messages may hold addresses or times."""
+        kind = self.detail.partition(":")[0] if self.failure == EXCEPTION else None
+        return self.failure, kind, self.matrix

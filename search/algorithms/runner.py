@@ -1,0 +1,155 @@
+"""Calls to the user's algorithm in a child process, each within a time limit."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import signal
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from search.algorithms.messages import ALIVE, COMPILING, CRASH, EXCEPTION, HANG, Answer, Rows
+from search.algorithms.specs import resolve
+from search.children import Child
+from search.question import Question
+from solver import Budget, InputError, Instance, Undecided
+from solver.limits import printable
+
+LOAD_LIMIT = 120.0
+"""Seconds for importing the user's file, and for each compilation by Numba."""
+_GLANCE = 0.02
+
+
+class Runner:
+    """Keeps one child, and starts another when that one has hung or died."""
+
+    def __init__(self, question: Question, quiet: bool = True, seed: int = 0) -> None:
+        if not question.algorithm:
+            raise InputError("name the algorithm as file.py:function or module:function")
+        if not 0 < question.call_limit < float("inf"):
+            raise InputError(f"the call limit is a positive time, not {question.call_limit}")
+        self._question, self._quiet, self._seed = question, quiet, seed
+        self._spec = resolve(question.algorithm)
+        self._child: Child | None = None
+        self.kinds: tuple[str, ...] | None = None
+        self._start(Budget())
+
+    def call(
+        self, instance: Instance, values: Rows, shares: Sequence[Fraction], budget: Budget
+    ) -> Answer:
+        """One call on `instance`, whose packed values are `values`. Only a variant spends work."""
+        if self._child is None:
+            self._start(budget)
+        q, variant = self._question, None
+        if self.kinds is not None:
+            settings = tuple(shares), q.policy, q.rules.to_json(), self._seed
+            variant = budget.seconds_left, budget.work, *settings
+        fields = values, instance.divisible, instance.agents, instance.items
+        reply = self._ask((fields, q.rho, variant), q.call_limit, budget)
+        if isinstance(reply, Answer):
+            return reply
+        answer, work = reply
+        if variant:
+            budget.work = work
+        if answer is None:
+            raise Undecided("the budget ran out")
+        return Answer(*answer)
+
+    def close(self) -> None:
+        if self._child:
+            self._child.kill()
+            self._child = None
+
+    def _start(self, budget: Budget) -> None:
+        self._child = Child("search.algorithms.child", self._quiet)
+        paths = [os.path.abspath(path) for path in sys.path]
+        reply = self._ask((self._spec, paths), LOAD_LIMIT, budget)
+        if isinstance(reply, Answer):
+            reply = {"error": f"while importing it, {reply.detail.removeprefix(f'{CRASH}: ')}"}
+        if "error" in reply:
+            self.close()
+            raise InputError(
+                f"algorithm {printable(str(self._question.algorithm))}: {reply['error']}"
+            )
+        self.kinds = reply["kinds"]
+
+    def _ask(self, request: tuple[Any, ...], limit: float, budget: Budget) -> Any:
+        """The child's reply, or an `Answer` that says why there is none."""
+        child = self._child
+        assert child
+        try:
+            child.pipe.send(request)
+            allowed = limit
+            while _wait(child, allowed, budget):
+                reply = child.pipe.recv()
+                if reply not in (ALIVE, COMPILING):
+                    return reply
+                allowed = LOAD_LIMIT if reply == COMPILING else limit
+            failure = Answer(HANG, f"there was no answer within {limit:g} s")
+        except (EOFError, OSError):
+            failure = Answer(EXCEPTION, f"{CRASH}: the process {_fate(child)}")
+        except BaseException:  # the reply may yet come, and must not be taken for the next one
+            self.close()
+            raise
+        self.close()
+        return failure
+
+
+def _wait(child: Child, limit: float, budget: Budget) -> bool:
+    """Whether a message comes before the child has used `limit` seconds."""
+    if child.pipe.poll(_GLANCE):
+        return True
+    clock = _Clock(child.process.pid)
+    while not child.pipe.poll(_GLANCE):
+        if child.process.poll() is not None and not child.pipe.poll():
+            with contextlib.suppress(OSError):  # a process that it started holds the pipe open
+                os.killpg(child.process.pid, signal.SIGKILL)
+            raise EOFError
+        if clock.read() >= limit:
+            return child.pipe.poll()
+        if budget.seconds_left == 0:
+            raise Undecided("the time ran out during a call")
+    return True
+
+
+def _fate(child: Child) -> str:
+    try:
+        code = child.process.wait(1)
+    except subprocess.TimeoutExpired:
+        return "closed its connection"
+    if code >= 0:
+        return f"exited with status {code}"
+    return f"was killed by signal {-code} ({signal.strsignal(-code)})"
+
+
+class _Clock:
+    """The time that a process spends computing or sleeping, but not waiting for a processor."""
+
+    def __init__(self, pid: int) -> None:
+        self._pid, self._used = pid, 0.0
+        self._wall, self._cpu = time.monotonic(), self._look()[0]
+
+    def read(self) -> float:
+        wall, (cpu, busy) = time.monotonic(), self._look()
+        if busy or cpu > self._cpu:
+            self._used += max(0.0, min(cpu - self._cpu, wall - self._wall))
+        else:  # a long gap means that we were held up ourselves
+            self._used += min(wall - self._wall, 2 * _GLANCE)
+        self._wall, self._cpu = wall, cpu
+        return self._used
+
+    def _look(self) -> tuple[float, bool]:
+        """Processor time of the process and its descendants, and whether any wants more now."""
+        import psutil
+
+        cpu, busy = 0.0, False
+        with contextlib.suppress(psutil.Error):
+            process = psutil.Process(self._pid)
+            for member in (process, *process.children(recursive=True)):
+                cpu += sum(member.cpu_times()[:4])
+                busy |= member.status() in (psutil.STATUS_RUNNING, psutil.STATUS_DISK_SLEEP)
+        return cpu, busy
