@@ -1,15 +1,171 @@
-"""Numba compilation, cached on disk."""
+"""Numba compilation, with a disk cache that does not go stale.
+
+Numba's own cache watches only the file that holds a function, so it keeps old code when a callee
+or a constant changes elsewhere. It also shares one index between processes, and raises when no
+folder is writable. Here each compiled function is one file, named by a hash of all that went into
+it and written atomically. Importing this module does not import Numba.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import contextlib
+import hashlib
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+VERSIONS_KEPT = 8
+"""Files kept for one function in one folder: other signatures, processors and edits."""
+
+_unregistered: list[Callable[..., Any]] = []
+
 
 def jit(function: F) -> F:
     """`numba.njit`, cached and without the GIL. The plain function stays at `.py_func`."""
-    import numba
+    import numba.extending
 
-    return cast(F, numba.njit(cache=True, nogil=True)(function))
+    while _unregistered:
+        numba.extending.register_jitable(_unregistered.pop())
+    compiled: Any = numba.njit(nogil=True)(function)
+    if compiled is function:  # NUMBA_DISABLE_JIT
+        vars(function)["py_func"] = function
+    else:
+        compiled._cache = _Cache(function)
+    return cast(F, compiled)
+
+
+def jitable(function: F) -> F:
+    """Leave `function` plain, but let functions given to `jit` from now on call it compiled."""
+    _unregistered.append(function)
+    return function
+
+
+def is_cached(function: Callable[..., Any]) -> bool:
+    """Whether the plain `function`, as it is now, has been compiled to disk."""
+    cache = _Cache(function)
+    with contextlib.suppress(OSError):
+        return any(any(folder.glob(f"{cache.prefix()}-*.nbc")) for folder in cache.folders())
+    return False
+
+
+class _Cache:
+    """What a Numba dispatcher asks of its cache."""
+
+    def __init__(self, function: Any) -> None:
+        self.function = function
+        self.name = f"{function.__module__}.{function.__name__}".replace("<", "").replace(">", "")
+
+    def folders(self) -> list[Path]:
+        """All are read. The first that can be written is written."""
+        if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+            first = Path(chosen, "mms-stress")
+        else:
+            first = Path(self.function.__code__.co_filename).parent / "__pycache__"
+        user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+        return [first, Path(user, "mms-stress")] if os.path.isabs(user) else [first]
+
+    @property
+    def cache_path(self) -> str:
+        return str(self.folders()[0])
+
+    def prefix(self) -> str:
+        import numba
+        import numpy
+
+        tools = sys.version, numba.__version__, numpy.__version__, numba.config.BOUNDSCHECK
+        return f"{self.name}-{_digest(tools, *_ingredients(self.function, set()))}"
+
+    def _file_name(self, signature: Any, codegen: Any) -> str:
+        return f"{self.prefix()}-{_digest(signature, codegen.magic_tuple())}.nbc"
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        from numba.core.compiler import CompileResult
+
+        context.refresh()
+        name = self._file_name(signature, context.codegen())
+        for folder in self.folders():
+            with contextlib.suppress(OSError):
+                stored = (folder / name).read_bytes()
+                if stored[:32] == hashlib.sha256(stored[32:]).digest():
+                    return CompileResult._rebuild(context, *pickle.loads(stored[32:]))
+        return None
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        from numba.core.serialize import dumps
+
+        if result.lifted or result.library.has_dynamic_globals:  # it holds addresses
+            return
+        name, data = self._file_name(signature, result.codegen), dumps(result._reduce())
+        for folder in self.folders():
+            draft = folder / f"{name}.{os.urandom(8).hex()}"
+            try:
+                folder.mkdir(parents=True, exist_ok=True)
+                draft.write_bytes(hashlib.sha256(data).digest() + data)
+                draft.replace(folder / name)
+            except OSError:
+                with contextlib.suppress(OSError):
+                    draft.unlink()
+                continue
+            with contextlib.suppress(OSError):  # another process may be pruning too
+                versions = sorted(folder.glob(f"{self.name}-*.nbc*"), key=os.path.getmtime)
+                for old in versions[:-VERSIONS_KEPT]:
+                    old.unlink()
+            return
+
+    def flush(self) -> None:
+        """Nothing is ever stale, so there is nothing to drop before a recompilation."""
+
+
+def _digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]
+
+
+def _ingredients(value: Any, seen: set[object]) -> Iterator[object]:
+    """The code and constants that Numba would freeze into `value`, callees included."""
+    value = getattr(value, "py_func", value)
+    if isinstance(value, FunctionType):
+        yield value.__module__, value.__qualname__
+        if value not in seen and value.__module__.partition(".")[0] not in ("numpy", "numba"):
+            seen.add(value)
+            cells = tuple(cell.cell_contents for cell in value.__closure__ or ())
+            yield from _ingredients((value.__code__, value.__defaults__, cells), seen)
+            for used in _globals(_names(value.__code__), value.__globals__, set()):
+                yield from _ingredients(used, seen)
+    elif isinstance(value, CodeType):
+        yield value.co_code, value.co_names, value.co_argcount
+        yield from _ingredients(value.co_consts, seen)
+    elif isinstance(value, tuple):
+        yield len(value)
+        for entry in value:
+            yield from _ingredients(entry, seen)
+    elif isinstance(value, frozenset):
+        yield sorted(map(repr, value))
+    elif isinstance(value, type):
+        yield value.__qualname__, getattr(value, "_fields", None)
+    elif hasattr(value, "tobytes"):
+        yield value.dtype, value.shape, value.tobytes()
+    else:
+        yield repr(value).partition(" at 0x")[0]
+
+
+def _names(code: CodeType) -> list[str]:
+    inner = [const for const in code.co_consts if isinstance(const, CodeType)]
+    return [*code.co_names, *(name for const in inner for name in _names(const))]
+
+
+def _globals(names: list[str], scope: dict[str, Any], modules: set[str]) -> Iterator[object]:
+    """What `names` mean in `scope`, and in the modules that they reach from there."""
+    for name in names:
+        value = scope.get(name)
+        if not isinstance(value, ModuleType):
+            if value is not None:
+                yield value
+        elif value.__name__ not in modules and value.__name__ not in ("numpy", "numba"):
+            modules.add(value.__name__)
+            yield from _globals(names, vars(value), modules)

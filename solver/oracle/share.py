@@ -2,106 +2,130 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import compress
+from math import gcd
 from typing import Any
 
 from solver.budget import Budget
-from solver.errors import InputError, Undecided
+from solver.errors import Undecided
 from solver.instance import Instance
-from solver.rationals import rational
+from solver.oracle.engine import best_level
+from solver.oracle.row import read_row
+
+Part = tuple[tuple[int, Fraction], ...]
+_WHOLE = Fraction(1)
 
 
 @dataclass(frozen=True)
 class Share:
+    """The maximin share lies in [lower, upper], and every part is worth at least `lower`.
+
+    A part lists (item, fraction of it). Each item is given out in full.
+    """
+
     lower: Fraction
     upper: Fraction
-    parts: tuple[tuple[tuple[int, Fraction], ...], ...]
+    parts: tuple[Part, ...]
 
     @property
     def exact(self) -> bool:
         return self.lower == self.upper
 
 
-def warm_up() -> None:
-    """Load the compiled kernel now."""
+def maximin_share(values: Any, divisible: Any, n: int, budget: Budget | None = None) -> Fraction:
+    """The maximin share of one agent among `n`. `divisible` is a flag for each item, or None.
 
-
-def _level(loads: list[int], pool: int) -> Fraction:
-    best, total = None, pool
-    for k, load in enumerate(sorted(loads), 1):
-        total += load
-        if best is None or total * best[1] < best[0] * k:
-            best = total, k
-    assert best
-    return Fraction(*best)
+    Raises `Undecided` if the budget runs out first.
+    """
+    row, flags, n, unit = read_row(values, divisible, n)
+    pool = sum(compress(row, flags))
+    sizes = [v for v, flag in zip(row, flags, strict=True) if v and not flag]
+    sizes.sort(reverse=True)
+    total, bins, _, upper = _solve(sizes, n, pool, budget)
+    lower = Fraction(total, bins * unit)
+    if upper is not None and upper / unit != lower:
+        raise Undecided("the budget ran out on a maximin share")
+    return lower
 
 
 def maximin_partition(values: Any, divisible: Any, n: int, budget: Budget | None = None) -> Share:
-    row = [rational(v) for v in values]
-    flags = [False] * len(row) if divisible is None else [bool(d) for d in divisible]
-    if n < 1 or len(flags) != len(row) or any(v < 0 for v in row):
-        raise InputError("bad valuation")
-    scale = math.lcm(*(v.denominator for v in row))
-    ints = [int(v * scale) for v in row]
-    pool = sum(v for v, d in zip(ints, flags) if d)
-    order = sorted((j for j in range(len(row)) if not flags[j] or not ints[j]), key=lambda j: -ints[j])
-    loads, where, seen = [0] * n, [0] * len(order), set()
-    for p, j in enumerate(order):
-        where[p] = loads.index(min(loads))
-        loads[where[p]] += ints[j]
-    best, placed, loads = _level(loads, pool), where[:], [0] * n
+    """The share with a partition that reaches it, or a proved interval if the budget runs out."""
+    row, flags, n, unit = read_row(values, divisible, n)
+    pooled = [j for j, v in enumerate(row) if v and flags[j]]
+    order = [j for j, v in enumerate(row) if v and not flags[j]]
+    order.sort(key=row.__getitem__, reverse=True)
+    pool = sum(compress(row, flags))
+    total, bins, where, upper = _solve([row[j] for j in order], n, pool, budget)
 
-    def go(p: int, rest: int) -> None:
-        nonlocal best, placed
-        key = (p, *sorted(loads))
-        if key in seen:
-            return
-        seen.add(key)
-        if budget:
-            budget.spend()
-        bound = _level(loads, pool + rest)
-        if bound <= best:
-            return
-        if p == len(order):
-            best, placed = bound, where[:]
-            return
-        v = ints[order[p]]
-        for b in sorted(range(n), key=loads.__getitem__):
-            loads[b] += v
-            where[p] = b
-            go(p + 1, rest - v)
-            loads[b] -= v
-
-    try:
-        go(0, sum(ints) - pool)
-        upper = best
-    except Undecided:
-        upper = Fraction(sum(ints), n)
     parts: list[list[tuple[int, Fraction]]] = [[] for _ in range(n)]
-    for j, b in zip(order, placed):
-        parts[b].append((j, Fraction(1)))
-    jugs = [[j, Fraction(ints[j])] for j in range(len(row)) if flags[j] and ints[j]]
-    for part in parts:
-        need = best - sum(ints[j] for j, _ in part)
-        while need > 0:
-            j, left = jugs[-1]
-            take = min(need, left)
-            part.append((j, take / ints[j]))
-            need -= take
-            jugs[-1][1] -= take
-            if take == left:
-                jugs.pop()
-    return Share(best / scale, upper / scale, tuple(tuple(sorted(p)) for p in parts))
-
-
-def maximin_share(values: Any, divisible: Any, n: int, budget: Budget | None = None) -> Fraction:
-    share = maximin_partition(values, divisible, n, budget)
-    if not share.exact:
-        raise Undecided("the budget ran out")
-    return share.lower
+    parts[-1] = [(j, _WHOLE) for j, v in enumerate(row) if not v]
+    needs = [total] * n  # in units of 1 / bins, as is `poured`
+    for j, b in zip(order, where, strict=True):
+        parts[b].append((j, _WHOLE))
+        needs[b] -= row[j] * bins
+    b = 0
+    for j in pooled:
+        left = whole = row[j] * bins
+        while left:
+            while needs[b] <= 0:
+                b += 1
+            poured = min(left, needs[b])
+            parts[b].append((j, Fraction(poured, whole)))
+            needs[b] -= poured
+            left -= poured
+    lower = Fraction(total, bins * unit)
+    witness = tuple([tuple(sorted(part)) for part in parts])
+    return Share(lower, lower if upper is None else upper / unit, witness)
 
 
 def shares(instance: Instance, budget: Budget | None = None) -> tuple[Fraction, ...]:
-    return tuple(maximin_share(v, d, instance.n, budget) for v, d in zip(instance.values, instance.divisible))
+    """Every agent's maximin share. Raises `Undecided` if the budget runs out first."""
+    rows = list(zip(instance.values, instance.divisible, strict=True))
+    found: list[Fraction] = []
+    for i, (values, flags) in enumerate(rows):
+        twin = i and rows[i - 1] == rows[i]
+        found.append(found[-1] if twin else maximin_share(values, flags, instance.n, budget))
+    return tuple(found)
+
+
+def _solve(
+    sizes: list[int], n: int, pool: int, budget: Budget | None
+) -> tuple[int, int, list[int], Fraction | None]:
+    """The best level found as total / bins, each size's bin, and an upper bound if still open."""
+    m = len(sizes)
+    if budget is not None and budget.work is not None:
+        budget.work -= 5 + m // 2
+    if n == 1:
+        return sum(sizes) + pool, 1, [0] * m, None
+    if m <= n:
+        return *_level(sizes + [0] * (n - m), pool), list(range(m)), None
+
+    # Levels are fractions with denominators up to n. Times n * n, no two round to one integer.
+    grain = gcd(*sizes)
+    common, scale = gcd(grain, pool), n * n if pool else 1
+    scaled = sizes if common == scale else [v * scale // common for v in sizes]
+    lower, upper, where = best_level(
+        scaled, n, pool * scale // common, grain * scale // common, budget
+    )
+    if not pool:
+        return lower * common, 1, where, None if lower == upper else Fraction(upper * common)
+    loads = [0] * n
+    for size, b in zip(sizes, where, strict=True):
+        loads[b] += size
+    if lower == upper:
+        return *_level(loads, pool), where, None
+    highest = max(Fraction(((upper + 1) * k - 1) // scale, k) for k in range(1, n + 1))
+    return *_level(loads, pool), where, highest * common
+
+
+def _level(loads: list[int], pool: int) -> tuple[int, int]:
+    """The total in the bins that the pool raises, and their number."""
+    total, bins = pool, 0
+    for load in sorted(loads):
+        if bins and load * bins >= total:
+            break
+        total += load
+        bins += 1
+    return total, bins
