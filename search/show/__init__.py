@@ -8,9 +8,9 @@ from fractions import Fraction
 from typing import Any
 
 from search.show import latex, markdown, text
-from search.show.case import read_case
+from search.show.case import read_case, refusing
 from search.show.run import Run, read_moves
-from search.show.story import story
+from search.show.story import tell
 from search.show.text import plain
 from solver import InputError, Instance
 
@@ -33,8 +33,10 @@ def render(
     if style not in _STYLES:
         raise InputError(f"the style is one of {', '.join(_STYLES)}, not {style!r}")
     name = None if path is None else os.fspath(path)
-    case = read_case(finding, seconds, plain(name or "the finding"))
-    return _STYLES[style](story(case, name, seconds))
+    where = plain(name or "the finding")
+    case = read_case(finding, seconds, where)
+    with refusing(where):
+        return _STYLES[style](tell(case, name, seconds))
 
 
 def describe_steps(

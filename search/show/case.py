@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -35,6 +36,20 @@ class Case:
     def confirmed(self) -> bool:
         return self.verdict.status == "ok"
 
+    @property
+    def has_run(self) -> bool:
+        """A run may have no steps. Of users' algorithms, only a variant that finished has one."""
+        if self.claim != "algorithm":
+            return self.claim in RUN_CLAIMS
+        finished = self.finding.get("allocation") is not None
+        return bool(self.run.moves) or (finished and "variant_steps" in self.finding)
+
+    @property
+    def call_limit(self) -> Fraction | None:
+        limit = self.finding.get("call_limit") if self.claim == "algorithm" else None
+        with reading():
+            return None if limit is None else fields.number(limit, "call_limit")
+
     def game(self) -> Game:
         """Without the exact divider, so that every step takes polynomial time."""
         return Game(self.instance, self.shares, self.rho, Rules(self.rules.smallest))
@@ -49,11 +64,17 @@ class Case:
 
 def read_case(finding: object, seconds: float, where: str = "the finding") -> Case:
     """Raises `InputError`, naming `where`, if the finding is malformed or says something false."""
-    if not isinstance(finding, dict) or "claim" not in finding:
+    if not isinstance(finding, Mapping) or "claim" not in finding:
         raise InputError(f'{where}: no "claim", so not a finding; `stress solve` takes an instance')
-    check_format(finding, where)
+    check_format(dict(finding), where)
+    with refusing(where):
+        return _read(dict(finding), seconds)
+
+
+@contextmanager
+def refusing(where: str) -> Iterator[None]:
     try:
-        return _read(finding, seconds)
+        yield
     except InputError as error:
         raise InputError(f"{where}: not a valid finding: {error}") from None
 
@@ -61,7 +82,7 @@ def read_case(finding: object, seconds: float, where: str = "the finding") -> Ca
 def _read(finding: dict[str, Any], seconds: float) -> Case:
     # A variant's steps follow rules that the checker does not know.
     own = finding["claim"] == "algorithm"
-    verdict = check({**finding, "steps": []} if own else finding, seconds)
+    verdict = check({**finding, "steps": []} if own and finding.get("steps") else finding, seconds)
     if verdict.status == "failed":
         raise InputError(verdict.reason)
     with reading():  # the checker may have run out of time before it read these
@@ -77,7 +98,8 @@ def _read(finding: dict[str, Any], seconds: float) -> Case:
     if min(shares) < 0:
         raise InputError("mms holds a negative share")
     rules = Rules(stated.get("smallest", "local"), stated.get("divider", "lemmas"))
-    run = Run(instance, shares, read_moves(instance, shares, finding.get("steps")), rho)
+    steps = (own and finding.get("variant_steps")) or finding["steps"]
+    run = Run(instance, shares, read_moves(instance, shares, steps), rho)
     case = Case(finding, finding["claim"], rho, rules, instance, shares, run, verdict)
     if own:
         _check_steps_add_up(case)
@@ -88,8 +110,7 @@ def _read(finding: dict[str, Any], seconds: float) -> Case:
 
 def _check_steps_add_up(case: Case) -> None:
     allocation = case.allocation()
-    case.allocation("other_allocation")
-    if case.run.moves and allocation and case.finding["failure"] in ("ratio", "infeasible"):
+    if case.has_run and allocation and case.finding["failure"] in ("ratio", "infeasible"):
         total = [[Fraction(0)] * case.instance.m for _ in range(case.instance.n)]
         for move in case.run.moves:
             for i, j, x in move.gives:

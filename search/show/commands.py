@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import shlex
 
+from search.question import CALL_LIMIT
 from search.show.case import Case
+from search.show.document import decimal
 from solver.game import DEFAULT_RULES
 from solver.policies import POLICIES
 
@@ -33,4 +35,6 @@ def replay(case: Case, path: str) -> list[str]:
     code = ""
     if case.claim == "algorithm":
         code = f" --algorithm {quote(str(case.finding.get('algorithm')))}"
+    if (limit := case.call_limit) and limit != CALL_LIMIT:
+        options += f" --call-limit {decimal(limit)}s"
     return [f"stress solve {path} --rho {case.rho}{options}{code}", f"stress verify {path}{code}"]

@@ -105,7 +105,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def decimal(number: Fraction, digits: int = 7) -> str:
-    return f"{Context(digits).divide(Decimal(number.numerator), Decimal(number.denominator)):g}"
+    rounded = Context(digits).divide(Decimal(number.numerator), Decimal(number.denominator))
+    return f"{rounded:f}" if abs(rounded.adjusted()) < 16 else f"{rounded:e}"
 
 
 def exact(number: Fraction) -> str:

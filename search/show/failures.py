@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from search.checker import fields
 from search.show.case import Case
 from search.show.document import (
     RHO,
@@ -20,7 +19,6 @@ from search.show.document import (
     say,
     with_decimal,
 )
-from search.show.run import reading
 from solver import Allocation
 from solver.allocation import infeasibility, ratios, worst_ratio
 from solver.limits import quoted
@@ -42,7 +40,11 @@ def account(case: Case) -> list[Block]:
     first, second = case.allocation(), case.allocation("other_allocation")
     if case.finding["failure"] != "nondeterministic":
         return blocks + _answer(case, "It returned", first)
-    return blocks + _answer(case, "First it returned", first) + _answer(case, "Then", second)
+    return (
+        blocks
+        + _answer(case, "First it returned", first)
+        + _answer(case, "Then it returned", second)
+    )
 
 
 def _record(case: Case) -> Line:
@@ -50,9 +52,7 @@ def _record(case: Case) -> Line:
     lines = [say("Algorithm: {}.", Code(str(finding.get("algorithm"))))]
     if finding.get("policy") is not None:
         lines.append(say("Policy: {}.", Code(quoted(finding["policy"]).strip("'"))))
-    if finding["failure"] == "hang" and finding.get("call_limit") is not None:
-        with reading():
-            limit = fields.number(finding["call_limit"], "call_limit")
+    if finding["failure"] == "hang" and (limit := case.call_limit):
         lines.append(say("One call was allowed {} s.", decimal(limit)))
     if isinstance(detail := finding.get("detail"), str) and detail.strip():
         text = " ".join(detail.split())

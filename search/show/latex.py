@@ -81,7 +81,7 @@ def escape(text: str) -> str:
 def _character(c: str) -> str:
     if c in _SYMBOLS or c.isascii():
         return _SYMBOLS.get(c, c)
-    base, *marks = unicodedata.normalize("NFD", c)
+    base, *marks = list(unicodedata.normalize("NFD", c))
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
         return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
     if "\u0391" <= c <= "\u03c9" and (greek := _GREEK.fullmatch(unicodedata.name(c, ""))):

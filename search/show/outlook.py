@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from search.show.case import Case
 from search.show.document import RHO, Line, joined, say, with_decimal
-from solver import Budget, Undecided, solve
+from solver import Budget, InputError, Undecided, solve
 from solver.best import best_allocation, reach
 from solver.policies import SERVED, STUCK
 
@@ -24,6 +24,8 @@ def rescue(case: Case, seconds: float) -> Line:
             budget=Budget(seconds),
             shares=case.shares,
         ).outcome
+    if case.claim == "angelic" and outcome == SERVED:
+        raise InputError("some angelic run serves every agent")
     answers = {
         SERVED: "Yes: some angelic run serves everyone.",
         STUCK: "No: every angelic run is stuck.",
@@ -55,6 +57,9 @@ def leftovers(case: Case, seconds: float) -> Line:
 def best_ratio(case: Case, seconds: float) -> Line:
     question = say("What does the whole instance allow?")
     best = best_allocation(case.instance, case.shares, Budget(seconds))
+    refuted = best.ratio is None or best.ratio >= case.rho
+    if case.claim == "existence" and not case.confirmed and refuted:
+        raise InputError("some allocation serves every agent")
     if best.ratio is None or best.upper is None:
         return say("{} Every share is 0, so any allocation serves everyone.", question)
     if best.proved:

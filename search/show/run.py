@@ -121,6 +121,8 @@ class Run:
         for i in dict.fromkeys(give.agent for give in move.gives):
             value, share = self._value(move, i), self.shares[i] if self.shares else 0
             worth = say("{} of her share", value / share) if share else say("{} to her", value)
+            if self.rho and share and value == self.rho * share:
+                worth = say("exactly {}", RHO)
             taken = names.bundle(_bundle(move, i).items())
             sentences.append(say("{} takes {}, worth {}.", names.agents(i), taken, worth))
         if move.empty_handed:

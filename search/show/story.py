@@ -34,10 +34,10 @@ _CLAIMS = {
 }
 
 
-def story(case: Case, path: str | None, seconds: float) -> list[Block]:
+def tell(case: Case, path: str | None, seconds: float) -> list[Block]:
     blocks: list[Block] = [Heading(title(case), top=True), Paragraph(standing(case)), values(case)]
     blocks += failures.account(case)
-    if case.claim in RUN_CLAIMS or case.run.moves:
+    if case.has_run:
         blocks.append(Heading(say("One such run" if case.claim == "angelic" else "The run")))
         steps = case.run.told()
         blocks.append(Listing(steps, True) if steps else Paragraph(say("No step can be taken.")))
@@ -95,7 +95,9 @@ def ends_with_agents(case: Case) -> bool:
     run = case.run
     if case.claim == "algorithm":
         sound = not any(map(run.faults, range(len(run.moves))))
-        return bool(case.finding["failure"] == "ratio" and run.moves and sound and run.end.active)
+        return bool(
+            case.finding["failure"] == "ratio" and case.has_run and sound and run.end.active
+        )
     return case.claim in RUN_CLAIMS
 
 

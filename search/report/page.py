@@ -1,0 +1,152 @@
+"""The page, put together from what was collected."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from datetime import UTC, datetime
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from jinja2 import UndefinedError
+from markupsafe import Markup
+
+from search.finding import contradicts_theory
+from search.report import charts, drawing
+from search.report.collect import Found, Results, size
+from search.report.templating import fill
+from search.show import failures, story
+from search.show.case import RUN_CLAIMS, Case
+from solver import InputError
+from solver.game import DEFAULT_RULES, KINDS
+
+DEFAULT_SERIES = "adversarial, default rules"
+_QUESTION_SECONDS = 1.0
+_STOPS = {
+    "time": "stopped at its time limit",
+    "trials": "stopped at its count of trials",
+    "findings": "stopped at its count of findings",
+    "plateau": "stopped on a plateau",
+    "signal": "stopped by a signal",
+    "complete": "covered its whole class",
+    "error": "stopped by an error",
+    None: "cut off with no stop recorded",
+}
+
+
+def page(results: Results) -> str:
+    findings = results.findings
+    anchors = {found.path.resolve(): f"finding-{k}" for k, found in enumerate(findings, 1)}
+    confirmed = [found for found in findings if found.case.confirmed]
+    # Above 2/3 failures are known for every size, so those below are the news.
+    news = [f for f in confirmed if f.case.claim != "algorithm" and f.case.rho <= Fraction(2, 3)]
+    featured = min(news or confirmed, key=_plainness, default=None)
+
+    groups: dict[str, list[Markup]] = defaultdict(list, {DEFAULT_SERIES: []})
+    for found in findings:
+        anchor = anchors[found.path.resolve()]
+        with results.noting(found.path):
+            groups[series_of(found.case)].append(_finding(found, anchor, found is featured))
+    points: dict[str, list[tuple[Fraction, int]]] = {label: [] for label in groups}
+    for _, case in confirmed:
+        points[series_of(case)].append((case.rho, case.instance.n))
+
+    by_path = {found.path.resolve(): found.case for found in findings}
+    runs, tried, undecided = [], 0, 0
+    for folder, summary in sorted(results.runs.items(), key=_started, reverse=True):
+        with results.noting(folder):
+            runs.append(_run(folder, summary, by_path, anchors))
+            tried, undecided = tried + summary["tried"], undecided + summary["undecided"]
+    return fill(
+        "page.html",
+        written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
+        runs=runs,
+        tried=tried,
+        undecided=undecided,
+        frontiers=results.frontiers,
+        cases=by_path,
+        anchors=anchors,
+        groups={label: listed for label, listed in groups.items() if listed},
+        total=len(findings),
+        confirmed=len(confirmed),
+        lowest=min((f.case.rho for f in confirmed if f.case.claim != "algorithm"), default=None),
+        alarming=[f.path for f in findings if contradicts_theory(f.case.finding)],
+        chart=Markup(charts.size_against_rho(points)),
+        featured=featured and {"path": featured.path, "news": bool(news), **_view(featured.case)},
+        problems=results.problems,
+    )
+
+
+def series_of(case: Case) -> str:
+    if case.claim not in RUN_CLAIMS:
+        return "existence" if case.claim == "existence" else "your algorithm"
+    rules = case.rules.to_json().items()
+    changed = [
+        f"{rule} {choice}" for rule, choice in rules if choice != getattr(DEFAULT_RULES, rule)
+    ]
+    return ", ".join([case.claim, *(changed or ["default rules"])])
+
+
+def _plainness(found: Found) -> tuple[tuple[int, int], bool, int]:
+    """Among the smallest, the paper's own rules and a simple rho read best."""
+    return size(found.case), found.case.rules != DEFAULT_RULES, len(str(found.case.rho))
+
+
+def _started(run: tuple[Path, dict[str, Any]]) -> str:
+    return str(run[1].get("started"))
+
+
+def _view(case: Case) -> dict[str, Any]:
+    return {
+        "case": case,
+        "title": story.title(case),
+        "table": story.values(case),
+        "steps": drawing.steps(case),
+        "returned": drawing.returned(case),
+        "end": drawing.strip(case.run.end.left) if story.ends_with_agents(case) else None,
+    }
+
+
+def _finding(found: Found, anchor: str, featured: bool) -> Markup:
+    """Only the featured finding gets the questions that can take long."""
+    path, case = found
+    blocks = [*failures.account(case), *story.ending(case)]
+    if featured:
+        blocks += story.alternatives(case, _QUESTION_SECONDS)
+    return fill(
+        "finding.html",
+        view=_view(case),
+        standing=story.standing(case),
+        blocks=[*blocks, *story.replay(case, str(path))],
+        path=path,
+        anchor=anchor,
+        featured=featured,
+    )
+
+
+def _run(
+    folder: Path, summary: dict[str, Any], cases: dict[Path, Case], anchors: dict[Path, str]
+) -> Markup:
+    def smallest(paths: list[str]) -> tuple[Case, str] | None:
+        """Paths are matched by name, since the folder may have been moved."""
+        files = {(folder / "findings" / Path(path).name).resolve() for path in paths}
+        return next(((case, anchors[p]) for p, case in cases.items() if p in files), None)
+
+    now = {**summary, "findings": len(summary["findings"])}
+    timeline = [*summary["timeline"], now]
+    try:
+        return fill(
+            "run.html",
+            folder=folder,
+            run=summary,
+            stop="running" if summary["live"] else _STOPS.get(summary["stop"], summary["stop"]),
+            kinds=KINDS,
+            smallest=smallest,
+            default_rules=DEFAULT_RULES.to_json(),
+            charts=[
+                Markup(charts.progress(timeline, "tried", "Candidates tried")),
+                Markup(charts.progress(timeline, "findings", "Findings")),
+            ],
+        )
+    except UndefinedError as error:
+        raise InputError(f"{folder}: its record is incomplete ({error})") from None
