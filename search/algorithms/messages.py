@@ -37,8 +37,9 @@ class Answer(NamedTuple):
     distance: float | None = None
 
     @property
-    def crashed(self) -> bool:
-        return self.failure == EXCEPTION and self.detail.startswith(f"{CRASH}:")
+    def fatal(self) -> bool:
+        """Whether the call cost the process."""
+        return self.failure == HANG or self.detail.startswith(f"{CRASH}:")
 
     @property
     def essence(self) -> tuple[Any, ...]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from search.algorithms.messages import CRASH, HANG, RATIO
+from search.algorithms.messages import RATIO, Answer
 from search.question import Assessment, Judge
 from solver import Budget
 from strategies.candidate import MAX_VALUE, Candidate
@@ -49,7 +49,7 @@ def climb(
             yield candidate, assessment
             finding = assessment.finding or {}
             failure = finding.get("failure", RATIO)
-            if failure == HANG or finding.get("detail", "").startswith(f"{CRASH}:"):
+            if Answer(failure, finding.get("detail", "")).fatal:
                 return
             # Staying among exceptions would hide the ratio failures beside them.
             known[key] = assessment.distance if failure == RATIO else math.inf
