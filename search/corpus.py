@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from search.checker import Verdict, check, fields
+from search.checker.claims import POLICIES
 from search.checker.verdict import Failed, shown
 from search.files import WriteError, check_format, write_json
 from search.readers import read_document
@@ -88,10 +89,9 @@ def _expected(case: dict[str, Any]) -> Iterator[tuple[_Question, str]]:
         for key in rules:
             fields.choice(key, f"a key of {where}.rules", "smallest", "divider")
         smallest, divider = rules.get("smallest", "local"), rules.get("divider", "lemmas")
-        policies = ("first", "random", "adversarial", "angelic")
         question = _Question(
             fields.number(entry["rho"], f"{where}.rho"),
-            fields.choice(entry["policy"], f"{where}.policy", *policies),
+            fields.choice(entry["policy"], f"{where}.policy", *POLICIES),
             fields.choice(smallest, f"{where}.rules.smallest", "local", "global"),
             fields.choice(divider, f"{where}.rules.divider", "lemmas", "exact"),
             fields.index(entry.get("seed", 0), f"{where}.seed", 2**64),

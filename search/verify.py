@@ -135,8 +135,15 @@ def _documents(sources: Iterable[Source]) -> Iterator[tuple[str, dict[str, Any] 
             for entry in _folder(Path(name), set()):
                 empty = False
                 yield entry
-            if empty:
+            if empty and not _belongs_to_a_search(Path(name)):
                 yield name, InputError("this folder holds no finding and no corpus case")
+
+
+def _belongs_to_a_search(folder: Path) -> bool:
+    """A search that found nothing leaves nothing to check, and that is no mistake of the user."""
+    if folder.resolve().name == "findings":
+        return any((folder.resolve().parent / name).is_file() for name in _BOOKKEEPING)
+    return any(path.name in _BOOKKEEPING for path in folder.rglob("*.json"))
 
 
 def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, dict[str, Any] | InputError]]:

@@ -17,6 +17,7 @@ from .verdict import Failed, Meter, Unknown, Verdict, shown
 
 CLAIMS = ("adversarial", "angelic", "existence", "algorithm")
 FAILURES = ("ratio", "infeasible", "exception", "hang", "nondeterministic")
+POLICIES = ("first", "random", "adversarial", "angelic")
 NEEDS_ALGORITHM = "only running the algorithm can confirm this failure: pass --algorithm"
 
 
@@ -71,9 +72,12 @@ def _finding(data: object, meter: Meter) -> str:
         raise Failed("rho is not in (0, 1]")
     instance, mms = _instance(finding, meter)
     unserved = fields.agents(finding["unserved"], "unserved", instance.n)
+    listed = fields.sequence(finding["steps"], "steps")
+    if claim == "algorithm" and finding.get("policy") is not None:
+        fields.choice(finding["policy"], "policy", *POLICIES)
+        listed = []  # a variant has steps of its own, and its claim rests on the allocation alone
     steps = [
-        fields.step(step, f"steps[{at}]", instance.n, instance.m)
-        for at, step in enumerate(fields.sequence(finding["steps"], "steps"))
+        fields.step(step, f"steps[{at}]", instance.n, instance.m) for at, step in enumerate(listed)
     ]
     is_run = claim in ("adversarial", "angelic")
     smallest, divider = "local", "lemmas"

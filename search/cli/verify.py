@@ -58,7 +58,7 @@ def command(
     summary = verification.to_json()
     if as_json:
         print_json(summary)
-    elif summary["checked"]:
+    elif summary["checked"] or not summary["unreadable"]:
         counts = [key for key in ("unknown", "unreadable") if summary[key]]
         click.echo(", ".join(f"{summary[key]} {key}" for key in ("checked", "failed", *counts)))
     if junit is not None:
