@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import json
 import os
 import uuid
@@ -13,6 +14,16 @@ from typing import Any
 from solver.errors import InputError
 
 FORMAT = 1
+
+
+@functools.cache
+def version() -> str:
+    from importlib import metadata
+
+    try:
+        return metadata.version("mms-stress")
+    except metadata.PackageNotFoundError:  # a checkout that was never installed
+        return "unknown"
 
 
 class WriteError(OSError):

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from search.canonical import canonical_form
-from search.files import FORMAT, write_json
+from search.files import FORMAT, version, write_json
 from solver import Instance, Move, Rules
 from solver.scaling import integer_rows
 
@@ -50,6 +50,17 @@ def size_of(finding: Mapping[str, Any]) -> tuple[int, int]:
     return len(values), len(values[0])
 
 
+def failure_of(finding: Mapping[str, Any]) -> str:
+    """How a user's algorithm failed, with the type of an exception; empty for other claims."""
+    failure = str(finding.get("failure") or "")
+    return f"exception {finding['detail'].partition(':')[0]}" if failure == "exception" else failure
+
+
+def ratio_of(finding: Mapping[str, Any]) -> Fraction:
+    """The ratio that a user's algorithm reached; 1 where there is none."""
+    return Fraction(finding["ratio"]) if finding.get("failure") == "ratio" else Fraction(1)
+
+
 def simplicity(instance: Instance) -> tuple[int, ...]:
     """The one order of "simpler": agents, items, divisible flags, then the size of the integers."""
     cells = [v for row in integer_rows(instance) for v in row]
@@ -61,6 +72,11 @@ def name_of(finding: Mapping[str, Any]) -> str:
     claim = [finding.get(key) for key in ("claim", "rho", "rules", "failure", "policy")]
     text = json.dumps([claim, canonical_form(instance_of(finding))], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def stamp(finding: Finding, **origin: Any) -> Finding:
+    """`finding`, with this release's version and more about where it came from."""
+    return {**finding, "origin": {**finding["origin"], **origin, "version": version()}}
 
 
 def store(finding: Finding, folder: Path) -> Path:

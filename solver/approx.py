@@ -44,7 +44,7 @@ class Approximation:
 
 
 def share_upper_bound(values: Sequence[Fraction], divisible: Sequence[bool], n: int) -> Fraction:
-    """At least the share and at most twice it: set aside the largest indivisible items, one a bin."""
+    """Between the share and twice it: set aside the largest indivisible items, one to a bin."""
     scale = lcm(*{v.denominator for v in values})
     whole = [v.numerator * (scale // v.denominator) for v in values]
     total, bins = sum(whole), n

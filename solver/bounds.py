@@ -1,26 +1,30 @@
 """A counting argument that no run from a state is stuck. It holds at every rho.
 
-It does not use the paper's theorem, or anything about maximin shares. Call a free item a *half*
-for an agent if it is worth at least rho/2 to her. While she stays, g leaving agents cost her at
-most g + g // 2 halves, and at most that many times rho in value with items capped at rho: a
-one-agent step touches one item, a two-agent step three, and a part that a divider step takes is
-not acceptable to her, so it is worth less than rho and holds at most one half.
+It does not use the paper's theorem, or anything about maximin shares. Call a piece a *half* for an
+agent if it is worth at least rho/2 to her, and let her *wealth* be her value for all the pieces,
+each capped at rho. While she stays:
+- a one-agent step touches one piece. It costs her at most one half, and rho in wealth;
+- a part that a divider step takes is not acceptable to her, so it costs her no more. (The exact
+  divider may cut into many partial pieces, so under that rule only free items count as halves);
+- a two-agent step touches three pieces. If she can divide the shared one it costs her at most
+  2 rho in wealth, or she would have needed less of it than one of the two.
 
 A state with k agents is not stuck if
-- one of them has an acceptable item. No other kind of step is taken while she has one;
-- one of them has 2k halves, or a value of (2k - 1) rho. Lemma 3's procedure then succeeds, since
+- one of them has an acceptable piece. No other kind of step is taken while she has one;
+- one of them has 2k halves, or a wealth of (2k - 1) rho. Lemma 3's procedure then succeeds, since
   it gives every part two of the largest pieces before any a third, and closes parts below 2 rho;
-- two of them can divide the same item, and each values it and two others at 2 rho / 3 or more.
+- two of them can divide the same piece, and each values it and two others at 2 rho / 3 or more.
   A two-agent step then applies.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 from math import comb
+from typing import NamedTuple
 
-from solver.game import Game
+from solver.game import Amount, Game
 
 _MAX_GROUPS = 200
 
@@ -29,8 +33,22 @@ def mask(members: Sequence[int]) -> int:
     return sum(1 << member for member in members)
 
 
+class _Stock(NamedTuple):
+    """What one agent has. Sets of items are bit masks."""
+
+    agent: int
+    acceptable: int
+    """How many pieces."""
+    wealth: int
+    """In whole multiples of rho."""
+    halves: int
+    large: int
+    """The pieces worth 2 rho / 3 or more."""
+    divisible: int
+
+
 class Safety:
-    """The bound for one game under the paper's steps and order. Item sets are bit masks."""
+    """The bound for one game under the paper's steps and order."""
 
     def __init__(self, game: Game) -> None:
         def masks(test: Callable[[int, int], bool]) -> list[int]:
@@ -41,43 +59,77 @@ class Safety:
         self.acceptable = masks(lambda v, bar: v >= bar)
         self.halves = masks(lambda v, bar: 2 * v >= bar)
         self.large = masks(lambda v, bar: 3 * v >= 2 * bar)
-        self.shareable = [
-            large & mask([j for j, divides in enumerate(flags) if divides])
-            for large, flags in zip(self.large, game.divisible, strict=True)
+        self.divisible = [mask([j for j, d in enumerate(flags) if d]) for flags in game.divisible]
+        self._capped = [
+            [min(v, bar) for v in row] for row, bar in zip(game.value, game.bar, strict=True)
         ]
 
-    def never_stuck(self, active: Sequence[int], free: int) -> bool:
-        """True only if every run from these agents and free items (and any partial ones) is served."""
+    def never_stuck(
+        self, active: Sequence[int], free: int, partial: Sequence[tuple[int, Amount]] = ()
+    ) -> bool:
+        """True only if every run from these agents and free items (a bit mask) is served.
+
+        `partial` lists (item, fraction left). Leaving some out only weakens the bound.
+        """
         items = [j for j in range(free.bit_length()) if free >> j & 1]
         self.game.budget.spend(len(active) * (len(active) + len(items) // 4))
-        stock = []
-        for i in active:
-            value, bar = self.game.value[i], self.game.bar[i]
-            rhos = sum([value[j] if value[j] < bar else bar for j in items]) // bar
-            halves = max((self.halves[i] & free).bit_count(), rhos + 1)
-            stock.append((i, (self.acceptable[i] & free).bit_count(), halves))
+        ratios = [(j, x.numerator, x.denominator) for j, x in partial]
+        stocks = [self._stock(i, free, items, ratios) for i in active]
         for k in range(len(active), 0, -1):
             gone = len(active) - k
             lost = gone + gone // 2
-            exposed = [i for i, whole, halves in stock if whole <= gone and halves - lost < 2 * k]
-            if len(exposed) >= k and not self._can_always_share(exposed, k, free, lost):
+            exposed = [
+                s
+                for s in stocks
+                if s.acceptable <= gone and max(s.halves.bit_count(), s.wealth + 1) - lost < 2 * k
+            ]
+            if comb(len(exposed), k) > _MAX_GROUPS:
                 return False
+            for group in combinations(exposed, k):
+                self.game.budget.spend(k)
+                if not (_can_share(group, lost) or _stays_wealthy(group, stocks, free)):
+                    return False
         return True
 
-    def _can_always_share(self, exposed: Sequence[int], k: int, free: int, lost: int) -> bool:
-        """Whether any `k` of these agents keep a two-agent step after losing `lost` halves."""
-        if comb(len(exposed), k) > _MAX_GROUPS:
-            return False
-        offers = {
-            i: self.shareable[i] if (self.large[i] & free).bit_count() - lost >= 3 else 0
-            for i in exposed
-        }
-        for group in combinations(exposed, k):
-            once, twice, common_halves = 0, 0, free
-            for i in group:
-                twice |= once & offers[i]
-                once |= offers[i]
-                common_halves &= self.halves[i]
-            if (twice & common_halves).bit_count() <= lost:
-                return False
-        return True
+    def _stock(
+        self, i: int, free: int, items: Sequence[int], partial: Sequence[tuple[int, int, int]]
+    ) -> _Stock:
+        bar, divisible = self.game.bar[i], self.divisible[i]
+        acceptable = (self.acceptable[i] & free).bit_count()
+        halves, large = self.halves[i] & free, self.large[i] & free
+        wealth = sum(map(self._capped[i].__getitem__, items))
+        for j, top, bottom in partial:
+            if divisible >> j & 1:
+                worth = min(bar, self.game.value[i][j] * top // bottom)
+                wealth += worth
+                acceptable += worth == bar
+                if self.game.rules.divider != "exact":
+                    halves |= (2 * worth >= bar) << j
+                    large |= (3 * worth >= 2 * bar) << j
+        return _Stock(i, acceptable, wealth // bar, halves, large, divisible)
+
+
+def _in_two(sets: Iterable[int]) -> int:
+    once = twice = 0
+    for members in sets:
+        twice |= once & members
+        once |= members
+    return twice
+
+
+def _can_share(group: Sequence[_Stock], lost: int) -> bool:
+    """Whether the group keeps a two-agent step after each member has lost `lost` halves."""
+    shareable = _in_two([s.large & s.divisible for s in group if s.large.bit_count() - lost >= 3])
+    for stock in group:
+        shareable &= stock.halves
+    return shareable.bit_count() > lost
+
+
+def _stays_wealthy(group: Sequence[_Stock], everyone: Sequence[_Stock], free: int) -> bool:
+    """Whether a member can still divide once all the others have left, sharing what they can."""
+    others = [s.divisible for s in everyone if s not in group]
+    shared, gone = _in_two(others) & free, len(others)
+    return any(
+        s.wealth - gone - min(gone // 2, (shared & ~s.divisible).bit_count()) >= 2 * len(group) - 1
+        for s in group
+    )

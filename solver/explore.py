@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
-from solver.bounds import Safety, mask
+from solver.bounds import Safety
 from solver.game import DIVIDE, Amount, Game, Move, State
-from solver.partitions import EXACT
+from solver.partitions import EXACT, unlisted_partitions_matter
+from solver.scarcity import Scarcity
 from solver.symmetry import Symmetry
 from solver.variant import PAPER, LoneDivider
 
@@ -29,8 +30,8 @@ def is_faulty(game: Game, state: State, move: Move) -> bool:
 class Explorer:
     """Depth-first search that visits each state once, so steps that commute are tried once.
 
-    Under the paper's own steps it also merges symmetric states, and the adversary skips states
-    that `Safety` clears. A variant gets neither, since both rest on what the steps do.
+    Under the paper's own steps it also merges symmetric states, the adversary skips states that
+    `Safety` clears, and the angel those that `Scarcity` rules out. A variant gets none of these.
     """
 
     def __init__(self, game: Game, algorithm: LoneDivider = PAPER, angelic: bool = False) -> None:
@@ -39,21 +40,23 @@ class Explorer:
         self.divided = False
         """Whether a divider step was met: nothing else depends on the order of the items."""
         self.divided_exactly = False
+        self.overlooked = False
+        """Whether the adversary met an exact divider with choices that cannot all be listed."""
         self._standard = algorithm == PAPER
         self._safety = Safety(game) if self._standard and not angelic else None
-        self._safe: dict[tuple[int, int], bool] = {}
+        self._scarcity = Scarcity(game) if self._standard and angelic else None
         self._symmetry: Symmetry | None = None
 
     def cleared(self) -> bool:
         """Whether the bound alone shows that every run is served."""
-        return self._is_safe(mask(self.game.start.active), (1 << self.game.instance.m) - 1)
+        return not self.angelic and self._is_ruled_out(self.game.start)
 
     def find(self) -> tuple[Move, ...] | None:
         """A served run for the angel, a failing one for the adversary; `None` if there is none."""
         start = self.game.start
         if not start.active:
             return () if self.angelic else None
-        if self.cleared():
+        if self._is_ruled_out(start):
             return None
         self._symmetry = Symmetry(self.game) if self._standard else None
         seen: set[Hashable] = set()
@@ -80,8 +83,9 @@ class Explorer:
                 if len(seen) >= _MAX_REMEMBERED:
                     seen.clear()
                 seen.add(key)
-                path.append(move)
-                stack.append(self._successors(state))
+                if not self._is_ruled_out(state):
+                    path.append(move)
+                    stack.append(self._successors(state))
         return None
 
     def _successors(self, state: State) -> Iterator[tuple[Move | None, State | None]]:
@@ -91,19 +95,13 @@ class Explorer:
         game.budget.spend(30 + 2 * len(state.left))
         if self._symmetry:
             game = game.reordered(self._symmetry.representatives(state))
-        active, free = mask(state.active), mask([j for j, x in enumerate(state.left) if x == 1])
-        stuck = True
+        stuck, exact_divider = True, None
         for move in self.algorithm.moves(game, state, self.angelic):
             stuck = False
             self.divided |= move.kind == DIVIDE
-            self.divided_exactly |= move.procedure == EXACT
-            if self._safety:
-                staying, intact = active, free
-                for i, j, _ in move.gives:
-                    staying &= ~(1 << i)
-                    intact &= ~(1 << j)
-                if self._is_safe(staying, intact):
-                    continue
+            if move.procedure == EXACT and move.divider not in (None, exact_divider):
+                exact_divider = move.divider
+                self._note_exact(state, move)
             if not self._standard and is_faulty(game, state, move):
                 yield move, None
             else:
@@ -112,12 +110,22 @@ class Explorer:
         if stuck:
             yield None, None
 
-    def _is_safe(self, active: int, free: int) -> bool:
-        if self._safety is None:
-            return False
-        if (active, free) not in self._safe:
-            if len(self._safe) >= _MAX_REMEMBERED:
-                self._safe.clear()
-            agents = [i for i in range(active.bit_length()) if active >> i & 1]
-            self._safe[active, free] = self._safety.never_stuck(agents, free)
-        return self._safe[active, free]
+    def _note_exact(self, state: State, move: Move) -> None:
+        assert move.divider is not None
+        self.divided_exactly = True
+        if not self.angelic and not self.overlooked:
+            self.overlooked = unlisted_partitions_matter(self.game, state, move.divider)
+
+    def _is_ruled_out(self, state: State) -> bool:
+        """Whether a bound shows that the run sought does not pass through `state`."""
+        if self._scarcity:
+            return self._scarcity.never_served(state)
+        if self._safety:
+            free, partial = 0, []
+            for j, x in enumerate(state.left):
+                if x == 1:
+                    free |= 1 << j
+                elif x:
+                    partial.append((j, x))
+            return self._safety.never_stuck(state.active, free, partial)
+        return False

@@ -75,7 +75,7 @@ def pure_partitions(
 def _exact_partitions(
     game: Game, state: State, divider: int, pieces: Sequence[Piece]
 ) -> Iterator[tuple[Part, ...]]:
-    """The oracle's partition, then every placement of the free pieces that partial ones can top up."""
+    """The oracle's partition, then each placement of free pieces that partial ones can top up."""
     k, bar = len(state.active), game.bar[divider]
     partial = [state.left[j] != 1 for j, _ in pieces]
     best = maximin_partition([worth for _, worth in pieces], partial, k, game.budget)
@@ -103,6 +103,27 @@ def _exact_partitions(
         stack.append((placed + 1, parts))
         for p in range(min(k, sum(map(bool, parts)) + 1)):
             stack.append((placed + 1, (*parts[:p], (*parts[p], free[placed]), *parts[p + 1 :])))
+
+
+def unlisted_partitions_matter(game: Game, state: State, divider: int) -> bool:
+    """Whether an exact partition that is not listed above might leave someone stuck.
+
+    Those pour partial pieces otherwise, or hold items that are worthless to the divider. Agents
+    who value each piece as highly as she does leave with her. If just one other agent is left, she
+    loses less than rho to each part, and can take the rest.
+    """
+    own, bar = dict(game.pieces(divider, state)), game.bar[divider]
+    others = {}
+    for i in state.active:
+        pieces = dict(game.pieces(i, state))
+        if any(pieces.get(j, 0) * bar < worth * game.bar[i] for j, worth in own.items()):
+            others[i] = pieces
+    if len(others) <= 1 and all(
+        sum(pieces.values()) >= len(state.active) * game.bar[i] for i, pieces in others.items()
+    ):
+        return False
+    seen = {j for i in state.active for j, _ in game.pieces(i, state)}
+    return any(state.left[j] != 1 or j not in own for j in seen)
 
 
 def _top_up(

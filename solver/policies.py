@@ -26,6 +26,7 @@ PROVED_RHO = Fraction(3, 5)
 
 _QUICK_SEARCH = 100_000
 """Work for a first exhaustive attempt, before single promising runs are tried."""
+_UNLISTED = "the exact divider has more partitions than can be listed"
 
 
 @dataclass(frozen=True)
@@ -147,14 +148,19 @@ def _adversarial(game: Game, algorithm: LoneDivider) -> Result:
     first = play(game, algorithm)
     if first.outcome == STUCK:
         return first
+    explorer = Explorer(game, algorithm)
     try:
-        run = _quickly(Explorer(game, algorithm))
+        run = _quickly(explorer)
     except Undecided:
         for pick in spiteful_plans(game):
             if (result := play(game, algorithm, pick)).outcome == STUCK:
                 return result
-        run = Explorer(game, algorithm).find()
-    return first if run is None else _failed(game, run)
+        run = explorer.find()
+    if run is not None:
+        return _failed(game, run)
+    if explorer.overlooked:
+        raise Undecided(_UNLISTED)
+    return first
 
 
 def _angelic(game: Game, algorithm: LoneDivider) -> Result:
@@ -173,7 +179,7 @@ def _angelic(game: Game, algorithm: LoneDivider) -> Result:
     if run is not None:
         return result_of(game, run)
     if explorer.divided_exactly:
-        raise Undecided("the exact divider has more partitions than can be listed")
+        raise Undecided(_UNLISTED)
     return first
 
 

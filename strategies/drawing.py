@@ -19,8 +19,10 @@ Size = int | tuple[int, int]
 _Pick = Callable[[int], int]
 """Chooses an integer from 0 to its argument."""
 
-_Shape = Callable[[_Pick, int, int], Callable[[_Pick], list[int]]]
-"""From the number of agents and the largest value, a way to choose each item's values."""
+_Column = Callable[[], list[int]]
+"""Chooses every agent's value for one more item."""
+
+_SWITCH = st.sampled_from(range(20)).map(bool)
 
 _MAX_DRAWN = 600
 """Hypothesis caps the choices in one example, so past this many values one seed gives them all."""
@@ -80,79 +82,71 @@ def _span(size: object, what: str) -> tuple[int, int]:
 
 @st.composite
 def _instances(draw: st.DrawFn, space: Space, top: int) -> Instance:
-    # Items are a list, so the shrinker can delete any one. An agent's choices are spread over that
-    # list, so she has a switch instead, which is rarely off but shrinks to off.
     n = draw(st.integers(*space.agents))
-    kept = list(range(n))
-    for i in range(n if n > space.agents[0] else 0):
-        if draw(st.sampled_from(range(20))) == 0 and len(kept) > space.agents[0]:
-            kept.remove(i)
-    low, high = space.item_range(len(kept))
-    shape = draw(st.sampled_from(_SHAPES))
+    m = draw(st.integers(*space.item_range(n)))
+    rng = random.Random(draw(st.integers(0, 2**32))) if n * m > _MAX_DRAWN else None
+
+    def pick(bound: int) -> int:
+        return rng.randint(0, bound) if rng else draw(st.integers(0, bound))
+
+    # Hypothesis cannot delete a row or a column from the middle of a matrix. So each has a switch,
+    # which is seldom off but shrinks to off.
+    agents = _kept([draw(_SWITCH) for _ in range(n)], *space.agents)
+    column = draw(st.sampled_from(_SHAPES))(pick, n, top)
     valuers = 1 if space.identical else n
     dividers = 1 if space.goods == "agreed" else valuers
-
-    def item(pick: _Pick) -> list[tuple[int, bool]]:
-        values = column(pick)
-        flags = [space.goods != "indivisible" and pick(1) == 1 for _ in range(dividers)]
-        return [(values[i % valuers], flags[i % dividers]) for i in kept]
-
-    if n * high <= _MAX_DRAWN:
-        column = shape(_picker(draw), valuers, top)
-        columns = draw(st.lists(_made_by(item), min_size=low, max_size=high))
-    else:
-        m, rng = draw(st.integers(low, high)), random.Random(draw(st.integers(0, 2**32)))
-        column = shape(lambda bound: rng.randint(0, bound), valuers, top)
-        columns = [item(lambda bound: rng.randint(0, bound)) for _ in range(m)]
-    cells = list(zip(*columns, strict=True))
-    return Instance([[v for v, _ in row] for row in cells], [[d for _, d in row] for row in cells])
+    switches, values, flags = [], [], []
+    for _ in range(m):
+        switches.append(rng is not None or draw(_SWITCH))
+        values.append(column())
+        flags.append([space.goods != "indivisible" and pick(1) == 1 for _ in range(dividers)])
+    items = _kept(switches, *space.item_range(len(agents)))
+    return Instance(
+        [[values[j][i % valuers] for j in items] for i in agents],
+        [[flags[j][i % dividers] for j in items] for i in agents],
+    )
 
 
-def _picker(draw: st.DrawFn) -> _Pick:
-    return lambda bound: draw(st.integers(0, bound))
+def _kept(switches: list[bool], low: int, high: int) -> list[int]:
+    """The places that are switched on, brought to a count from `low` to `high`."""
+    on_first = sorted(range(len(switches)), key=lambda k: not switches[k])
+    return sorted(on_first[: min(max(sum(switches), low), high)])
 
 
-@st.composite
-def _made_by(
-    draw: st.DrawFn, item: Callable[[_Pick], list[tuple[int, bool]]]
-) -> list[tuple[int, bool]]:
-    return item(_picker(draw))
+def _independent(pick: _Pick, n: int, top: int) -> _Column:
+    return lambda: [pick(top) for _ in range(n)]
 
 
-def _independent(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
-    return lambda pick: [pick(top) for _ in range(n)]
-
-
-def _near_equal(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+def _near_equal(pick: _Pick, n: int, top: int) -> _Column:
     spread = pick(min(3, top - 1))
     level = 1 + pick(top - spread - 1)
-    return lambda pick: [level + pick(spread) for _ in range(n)]
+    return lambda: [level + pick(spread) for _ in range(n)]
 
 
-def _correlated(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+def _correlated(pick: _Pick, n: int, top: int) -> _Column:
     spread = pick(top // 10)
 
-    def column(pick: _Pick) -> list[int]:
+    def column() -> list[int]:
         common = pick(top - spread)
         return [common + pick(spread) for _ in range(n)]
 
     return column
 
 
-def _few_types(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
+def _few_types(pick: _Pick, n: int, top: int) -> _Column:
     """Two kinds of agent and three kinds of item."""
     kinds = [pick(1) for _ in range(n)]
     table = [(pick(top), pick(top)) for _ in range(3)]
 
-    def column(pick: _Pick) -> list[int]:
+    def column() -> list[int]:
         values = table[pick(2)]
         return [values[kind] for kind in kinds]
 
     return column
 
 
-def _sparse(pick: _Pick, n: int, top: int) -> Callable[[_Pick], list[int]]:
-    return lambda pick: [pick(1) * pick(top) for _ in range(n)]
+def _sparse(pick: _Pick, n: int, top: int) -> _Column:
+    return lambda: [pick(1) * pick(top) for _ in range(n)]
 
 
-_SHAPES: tuple[_Shape, ...] = (_independent, _near_equal, _correlated, _few_types, _sparse)
+_SHAPES = (_independent, _near_equal, _correlated, _few_types, _sparse)

@@ -37,3 +37,25 @@ def two_thirds_family(n: int) -> Instance:
     values = [[2, 2, 2] + [3] * (n - 2)] * 2
     values += [[3 * n * (j == i + 1) for j in range(m)] for i in range(2, n)]
     return Instance(values, [[j == i + 1 for j in range(m)] for i in range(n)])
+
+
+def frontier_family(t: int) -> Instance:
+    """3t + 2 agents and 5t + 3 items. Some run is stuck just above `frontier_limit(3t + 2)`.
+
+    2t agents leave in t two-agent steps, which take the first 2t items and spoil the next t. The
+    other t + 2 divide those 2t items and one more each, so they are left with 2t + 3 whole items
+    where they need 2t + 4, and with nothing that two of them can divide.
+    """
+    if t < 1:
+        raise InputError(f"the frontier family starts at t = 1, not {t}")
+    taken = set(range(2 * t))
+    stayers = [taken | {3 * t + i} for i in range(t + 2)]
+    return _equal_valued(5 * t + 3, [set(range(t - 1, 3 * t))] * (2 * t) + stayers)
+
+
+def frontier_limit(n: int) -> Fraction:
+    """The conjectured highest rho up to which no run with `n` >= 2 agents is stuck."""
+    if n < 2:
+        raise InputError(f"the frontier starts at 2 agents, not {n}")
+    t = (n - 2) // 3
+    return Fraction(3 * t + 2, 5 * t + 3)

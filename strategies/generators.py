@@ -72,12 +72,12 @@ def flags(rng: np.random.Generator, n: int, m: int) -> NDArray[np.bool_]:
 
 
 def draw_size(rng: np.random.Generator, space: Space, rho: float) -> tuple[int, int]:
-    """Half the time, just enough items that the average one falls below rho, 1/2 or 1 - rho."""
+    """More often than not, just enough items that the average one falls below rho, 1/2 or 1 - rho."""
     n = int(rng.integers(space.agents[0], space.agents[1] + 1))
     low, high = space.item_range(n)
-    level = (rho, rho, 0.5, max(1 - rho, 0.02))[rng.integers(4)]
+    level = (rho, rho, rho, 0.5, max(1 - rho, 0.02))[rng.integers(5)]
     m = int(n / level + 1e-9) + int(rng.geometric(0.7))
-    if rng.random() < 0.5 or not low <= m <= high:
+    if rng.random() < 0.35 or not low <= m <= high:
         m = int(rng.integers(low, high + 1))
     return n, m
 

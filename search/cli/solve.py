@@ -20,6 +20,7 @@ from search.cli.common import (
 )
 from search.cli.reading import instance_argument
 from search.quantities import format_duration
+from search.question import CALL_LIMIT
 from solver import Budget, Instance, Rules, approximate, solve
 from solver.policies import POLICIES, SERVED, STUCK, UNKNOWN
 from solver.rationals import rational
@@ -64,9 +65,7 @@ _VERDICTS = {
 @click.option(
     "--call-limit",
     type=DURATION,
-    default="10s",
-    show_default=True,
-    help="Limit for one call of your algorithm.",
+    help=f"Limit for one call of your algorithm.  [default: {CALL_LIMIT:g}s]",
 )
 @json_option
 @click.pass_context
@@ -81,7 +80,7 @@ def command(
     divider: str | None,
     seconds: float,
     algorithm: str | None,
-    call_limit: float,
+    call_limit: float | None,
     as_json: bool,
 ) -> None:
     """Run the lone divider algorithm on one instance.
@@ -99,7 +98,7 @@ def command(
     elif algorithm is not None:
         from search.algorithms import solve_with
 
-        data = solve_with(algorithm, instance, rho, policy, rules, call_limit, budget)
+        data = solve_with(algorithm, instance, rho, policy, rules, call_limit, budget, seed)
     else:
         data = solve(instance, rho, policy, rules=rules, seed=seed, budget=budget).to_json()
     data = {**data, "rho": str(rho), "policy": policy, "rules": rules.to_json()}
@@ -113,8 +112,8 @@ def command(
 
 
 def _why_unknown(data: Mapping[str, Any], budget: Budget, seconds: float) -> str:
-    if not budget.exhausted and data["policy"] == "angelic" and data["rules"]["divider"] == "exact":
-        return "Unknown: every run tried fails, but --divider exact has partitions beyond those."
+    if not budget.exhausted and data["rules"]["divider"] == "exact":
+        return "Unknown: --divider exact allows more partitions here than can be listed."
     limit = format_duration(seconds)
     if data["mms"] is None and "targets" not in data:
         return f"Unknown: the shares took more than {limit}. Raise --time, or use --approx 0.01."
@@ -125,8 +124,9 @@ def _report(instance: Instance, data: Mapping[str, Any]) -> Iterator[str]:
     from search.show import describe_steps, plain
 
     if data["steps"]:
-        shares = [Fraction(share) for share in data.get("targets") or data["mms"]]
-        yield from describe_steps(instance, shares, data["steps"])
+        shares = data["mms"] and [Fraction(share) for share in data["mms"]]
+        lines = describe_steps(instance, shares, data["steps"])
+        yield from (f"{number}. {line}" for number, line in enumerate(lines, 1))
         yield ""
     if data.get("allocation") and data.get("ratios"):
         yield from _aligned([[plain(cell) for cell in row] for row in _table(instance, data)])

@@ -8,13 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from search.question import Question
 from search.scores.anneal import anneal_best_ratio, anneal_stuck
 from search.scores.scratch import FAR, ORDERS, SCRATCH
-from solver import Rules
 from solver.game import KINDS
 from strategies.candidate import Candidate
 from strategies.mutations import DRAFT, load, unload
 from strategies.space import Space
+
+_TICKS = 300
+"""The compiled code's own units of effort in one unit of work."""
+_OVERHEAD = 150
 
 
 class Climb(NamedTuple):
@@ -27,16 +31,21 @@ class Climb(NamedTuple):
 
 
 class Annealer:
-    def __init__(
-        self, claim: str, rho: float, rules: Rules, space: Space, kinds: Collection[str] = KINDS
-    ) -> None:
-        self.claim, self.rho, self.space = claim, rho, space
+    """Steers towards failures of `question`, using only the given `kinds` of step."""
+
+    def __init__(self, question: Question, space: Space, kinds: Collection[str] = KINDS) -> None:
+        self.rho, self.space = float(question.rho), space
+        self.existence = question.existence
+        self.angelic = question.policy == "angelic" and not question.existence
         self.drafts: Any = np.zeros(3, DRAFT)
         self.scratch: Any = np.zeros(1, SCRATCH)
         s = self.scratch[0]
-        s["rho"], s["angelic"] = rho, claim == "angelic"
-        s["smallest_global"] = rules.smallest == "global"
+        s["rho"], s["angelic"] = self.rho, self.angelic
+        s["free_first"] = question.policy != "first"
+        s["smallest_global"] = question.rules.smallest == "global"
         s["uses"] = [kind in kinds for kind in KINDS]
+        self._starts = 0
+        self._anneal = anneal_best_ratio if self.existence else anneal_stuck
 
     @property
     def steps(self) -> Counter[str]:
@@ -45,18 +54,20 @@ class Annealer:
 
     @property
     def work(self) -> int:
-        """Effort so far, in about nanoseconds. It is counted, not timed, so that runs repeat."""
-        return int(self.scratch[0]["work"])
+        """Effort so far, in the units of `Budget`: counted and not timed, so that runs repeat."""
+        return int(self.scratch[0]["work"]) // _TICKS + _OVERHEAD * self._starts
 
     def prepare(self, start: Candidate, rng: np.random.Generator, stayers: int) -> None:
         (n, m), s = start.size, self.scratch[0]
+        self._starts += 1
+        s["favourite"] = 0
         load(self.drafts[0], start, rng, self.space, self.rho)
         s["stayers"], s["best_gap"] = stayers, 3 * FAR
         s["agent_order"][:, :n], s["item_order"][:, :m] = np.arange(n), np.arange(m)
-        if self.claim == "angelic":
+        if self.angelic:
             for orders in (s["agent_order"][1:ORDERS, :n], s["item_order"][1:ORDERS, :m]):
                 rng.permuted(orders, axis=1, out=orders)
-        if self.claim == "existence":
+        if self.existence:
             s["effort"], s["softness"] = 3000, (0, 0.003, 0.01, 0.03)[rng.integers(4)]
         else:
             s["effort"] = 100 * (m <= 10 and rng.random() < 0.2)
@@ -66,17 +77,27 @@ class Annealer:
         start: Candidate,
         rng: np.random.Generator,
         trials: int,
+        work: int,
         stayers: int | None = None,
-        work: int = 10**9,
     ) -> Climb:
-        """Anneal from `start` until a hit, a plateau, `trials` candidates or `work` more effort."""
+        """Anneal from `start` until a hit, a plateau, `trials` candidates or `work` more effort.
+
+        It aims at a stuck state with `stayers` agents; by default, most often about half of them.
+        """
         n, m = start.size
-        stayers = int(rng.integers(1, n + 1)) if stayers is None else min(max(stayers, 1), n)
+        if stayers is None:
+            middling = rng.random() < 0.6
+            stayers = 1 + int(rng.binomial(n - 1, 0.45) if middling else rng.integers(n))
+        stayers = n if self.existence else min(max(stayers, 1), n)
         self.prepare(start, rng, stayers)
-        patience = int(n * m * (4, 8, 30)[rng.integers(3)]) + 100
-        if self.claim == "existence":
-            anneal, heat = anneal_best_ratio, 10 ** rng.uniform(-3, -1.7)
-        else:
-            anneal, heat = anneal_stuck, 10 ** rng.uniform(-2.3, -1.2)
-        used = anneal(self.drafts, self.scratch, trials, patience, heat, self.work + work)
+        patience = n * m * (3, 4, 6, 20)[rng.integers(4)] + 100
+        heat = 10 ** (rng.uniform(-3, -1.7) if self.existence else rng.uniform(-2.5, -1.5))
+        ticks = int(self.scratch[0]["work"]) + _TICKS * work
+        used = self._anneal(self.drafts, self.scratch, trials, patience, heat, ticks)
         return Climb(unload(self.drafts[2]), float(self.scratch[0]["best_gap"]), stayers, used)
+
+    def score(self, candidate: Candidate, rng: np.random.Generator) -> float:
+        """The distance of `candidate` itself, at the closest state of its run."""
+        n = candidate.size[0]
+        targets = [n] if self.existence else range(1, n + 1)
+        return min(self.climb(candidate, rng, 1, 10**6, stayers).distance for stayers in targets)

@@ -138,8 +138,8 @@ def _pooled_ratio(draft: Any, s: Any) -> float:
     if rows > _ROWS or 2 + k * (rows - k) > _COLUMNS:
         return FAR
     for r in range(rows):
-        t[r, 0] = max(0.0, s.load[s.active[r - 1]]) if 0 < r <= k else float(r > k)
-        t[r, 1] = float(r <= k) if r else -1.0
+        t[r, 0] = max(0.0, s.load[s.active[r - 1]]) if 0 < r <= k else 1.0 * (r > k)
+        t[r, 1] = 1.0 * (r <= k) if r else -1.0
     row = k
     for p in range(draft.m):
         j = s.sorted[p]

@@ -37,10 +37,18 @@ def take(draft: Any, s: Any, j: int, fraction: float) -> None:
 @jit
 def tidy(s: Any) -> None:
     """After a step: drop the items that are gone, and the agents marked by a negative `top`."""
-    count = k = 0
+    count = k = spoilt = 0
     for place in range(s.count):
-        s.available[count] = s.available[place]
-        count += s.left[s.available[place]] > 0
+        j = s.available[place]
+        if s.free_first and 0 < s.left[j] < 1:
+            s.came_from[spoilt] = j
+            spoilt += 1
+        elif s.left[j] > 0:
+            s.available[count] = j
+            count += 1
+    for place in range(spoilt):
+        s.available[count] = s.came_from[place]
+        count += 1
     for place in range(s.k):
         i = s.active[place]
         if s.top[i] >= 0:

@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import pairwise
 
 from search.show.document import (
     Block,
@@ -53,14 +54,18 @@ _GREEK = re.compile(
     r"GREEK (?:SMALL LETTER (?!OMICRON)(\w+)"
     r"|CAPITAL LETTER (GAMMA|DELTA|THETA|LAMDA|XI|PI|SIGMA|UPSILON|PHI|PSI|OMEGA))"
 )
-_TEXT_WIDTH, _GAP, _WIDEST = 340.0, 6.0, 110.0
+_TEXT_WIDTH, _GAP, _WIDEST = 340.0, 9.0, 110.0
 """In points: a line, the space between two columns, and a column before it is wrapped."""
 _PAGE_ROWS = 36
 _LONG_WORD = 18
 
 
 def typeset(blocks: Sequence[Block]) -> str:
-    body = "\n\n".join(map(_block, blocks))
+    body = _block(blocks[0])
+    for before, block in pairwise(blocks):
+        # A run-in heading needs a line of its own before a list.
+        alone = isinstance(before, Heading) and isinstance(block, Listing | Commands)
+        body += ("\\leavevmode\n" if alone else "\n\n") + _block(block)
     note = "% From mms-stress. Paste or \\input this; it needs no package."
     return f"{note}\n{{\\sloppy\n{body}\n\\par}}"
 
@@ -126,12 +131,10 @@ def _block(block: Block) -> str:
         case Listing(lines, numbered):
             kind = "enumerate" if numbered else "itemize"
             items = [f"\\item {_line(line)}" for line in lines]
-            return "\n".join([f"\\leavevmode\\begin{{{kind}}}", *items, f"\\end{{{kind}}}"])
+            return "\n".join([f"\\begin{{{kind}}}", *items, f"\\end{{{kind}}}"])
         case Commands(commands):
-            lines_ = "\\\\\n".join(map(escape, commands))
-            return (
-                f"\\leavevmode\\begin{{flushleft}}\\small\\ttfamily\n{lines_}\n\\end{{flushleft}}"
-            )
+            typed = "\\\\\n".join(map(escape, commands))
+            return f"\\begin{{flushleft}}\\small\\ttfamily\n{typed}\n\\end{{flushleft}}"
         case Table():
             return _table(block)
 
@@ -148,8 +151,9 @@ def _table(table: Table) -> str:
             pages.append([0])
         pages[-1].append(r)
     pieces = [_tabular(table, widths, page, group) for page in pages for group in groups]
-    body = f"\\small\\setlength{{\\tabcolsep}}{{{_GAP / 2:g}pt}}\n" + "\n\\par\\medskip\n".join(
-        pieces
+    body = (
+        f"\\small\\def\\arraystretch{{1.15}}\\setlength{{\\tabcolsep}}{{{_GAP / 2:g}pt}}\n"
+        + "\n\\par\\medskip\n".join(pieces)
     )
     caption = _line(table.caption)
     if len(groups) * (sum(heights) + 1) > _PAGE_ROWS + 1:

@@ -1,7 +1,8 @@
-"""Branch and price, in exact arithmetic, on who takes which item whole."""
+"""Branch and price, in exact arithmetic, on which items are shared and who takes the others."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 
 from solver.allocation import Allocation
@@ -28,9 +29,12 @@ def decide(
         if not node.feasible():
             continue
         usage = node.usage()
+        if (contested := _contested(node, usage)) is not None:
+            stack += [_keep_whole(node, contested), _pool(node, contested)]
+            continue
         split = {edge: x for edge, x in usage.items() if _NEARLY < x < 1 - _NEARLY}
         if split:
-            i, j = max(split, key=lambda edge: _urgency(node, *edge, split[edge]))
+            i, j = max(split, key=lambda edge: _urgency(node, edge[0], edge[1], split[edge]))
         else:
             chosen = [edge for edge, x in usage.items() if x > 0.5]
             chosen += [(i, j) for i, held in enumerate(node.held) for j in members(held)]
@@ -51,12 +55,43 @@ def _urgency(node: Relaxation, i: int, j: int, x: float) -> float:
     return x * (1 - x) * (min(demand.values[j], demand.need) / demand.need)
 
 
+def _contested(node: Relaxation, usage: Mapping[tuple[int, int], float]) -> int | None:
+    """The item that the relaxation most evenly both shares and gives whole, if there is one."""
+    whole = [0.0] * len(node.left)
+    for (_, j), x in usage.items():
+        whole[j] += x
+    both = {j: x * whole[j] for j, x in node.cut().items() if min(x, whole[j]) > _NEARLY}
+    return max(both, key=both.__getitem__, default=None)
+
+
+def _pool(node: Relaxation, j: int) -> Relaxation:
+    return node.restricted(node.held, [items & ~(1 << j) for items in node.open], node.cuttable)
+
+
+def _keep_whole(node: Relaxation, j: int) -> Relaxation:
+    """Neither `j` nor a twin of it is shared. If a twin were, a swap would share `j` instead."""
+    return node.restricted(node.held, node.open, node.cuttable & ~_twins(node, j))
+
+
+def _twins(node: Relaxation, j: int) -> int:
+    """The items that nothing at this node tells from `j`, which is open to someone."""
+
+    def item(e: int) -> object:
+        views = zip(node.demands, node.open, strict=True)
+        return node.cuttable >> e & 1, [
+            (d.values[e], d.divisible >> e & 1, items >> e & 1) for d, items in views
+        ]
+
+    it = item(j)
+    return sum(1 << e for e in range(len(node.left)) if item(e) == it)
+
+
 def _give(node: Relaxation, i: int, j: int) -> Relaxation:
     held, open_ = list(node.held), [items & ~(1 << j) for items in node.open]
     held[i] |= 1 << j
     if node.demands[i].worth(held[i]) >= node.demands[i].need + node.strict:
         open_[i] = 0
-    return node.restricted(held, open_)
+    return node.restricted(held, open_, node.cuttable & ~(1 << j))
 
 
 def _refuse(node: Relaxation, i: int, j: int) -> Relaxation:
@@ -69,11 +104,6 @@ def _refuse(node: Relaxation, i: int, j: int) -> Relaxation:
         d = node.demands[a]
         return d.values, d.divisible, d.need - d.worth(node.held[a]), node.open[a]
 
-    def item(e: int) -> object:
-        views = zip(node.demands, node.open, strict=True)
-        return [(d.values[e], d.divisible >> e & 1, items >> e & 1) for d, items in views]
-
-    her, it = agent(i), item(j)
-    twins = sum(1 << e for e in members(node.open[i]) if item(e) == it)
+    her, twins = agent(i), _twins(node, j)
     open_ = [items & ~twins if agent(a) == her else items for a, items in enumerate(node.open)]
-    return node.restricted(node.held, open_)
+    return node.restricted(node.held, open_, node.cuttable)

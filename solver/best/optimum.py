@@ -16,12 +16,12 @@ from solver.budget import Budget
 from solver.errors import InputError, Undecided
 from solver.instance import Instance
 
-_PROBE_WORK = 1_000_000
+_PROBE_WORK = 200_000
 
 
 @dataclass(frozen=True)
 class Best:
-    """`allocation` reaches `ratio`, and none exceeds `upper`. Both are `None` if all shares are 0."""
+    """`allocation` reaches `ratio`; none exceeds `upper`. Both are `None` if all shares are 0."""
 
     ratio: Fraction | None
     allocation: Allocation

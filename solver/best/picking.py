@@ -32,19 +32,26 @@ def pick(question: Question, budget: Budget, tries: int) -> Allocation | None:
             for j in wishes[i]
             if left[j] == 1 or (left[j] and demand.divisible >> j & 1)
         ]
-        stack: list[tuple[int, Fraction | int, Fraction | int, _Left]]
-        stack = [(0, demand.need, sum(worth for _, worth in pieces), left)]
+        cut = sum(demand.whole >> j & 1 for j, _ in pieces)
+        pool = sum(worth for _, worth in pieces[cut:])
+        stack: list[tuple[int, Fraction | int, Fraction | int, _Left, bool]]
+        stack = [(0, demand.need, sum(worth for _, worth in pieces), left, False)]
         while stack:
-            k, need, rest, left = stack.pop()
+            k, need, rest, left, turned = stack.pop()
             if rest < need:
                 continue
             budget.spend(3)
             if (tries := tries - 1) < 0:
                 raise Undecided("picking takes too long")
             j, worth = pieces[k]
-            stack.append((k + 1, need, rest - worth, left))
+            if k < cut and need < worth and need <= pool and not turned:
+                # A whole item would overshoot, so she first turns to what she can divide.
+                stack += [(k, need, rest, left, True), (cut, need, pool, left, True)]
+                continue
+            stack.append((k + 1, need, rest - worth, left, turned))
             if worth < need:
-                stack.append((k + 1, need - worth, rest - worth, (*left[:j], 0, *left[j + 1 :])))
+                without = (*left[:j], 0, *left[j + 1 :])
+                stack.append((k + 1, need - worth, rest - worth, without, False))
             else:
                 spare = Fraction(worth - need, demand.values[j]) if demand.divisible >> j & 1 else 0
                 yield (*left[:j], spare, *left[j + 1 :])

@@ -49,7 +49,7 @@ def propose(question: Question, upper: Fraction, budget: Budget) -> Owners | Non
         for j in members(demand.whole | demand.divisible):
             whole = bool(demand.whole >> j & 1)
             takes[i, j] = program.variable(0, 1, integer=whole)
-            worth = min(demand.values[j] / (demand.need * upper), 1 if whole else 10**6)
+            worth = min(demand.values[j] / (demand.need * upper), Fraction(1 if whole else 10**6))
             terms.append(float(worth) * takes[i, j])
         program.require(total(terms) >= ratio)
     for j in range(len(question.left)):

@@ -11,7 +11,7 @@ allocation that exceeds every need then gives r > 1, and an optimum of 1 is a pr
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
@@ -20,7 +20,7 @@ from typing import NamedTuple, Self
 
 from solver.best.demand import Demand, Question, members
 from solver.best.knapsack import best_bundle
-from solver.best.simplex import Simplex
+from solver.best.simplex import Column, Simplex
 from solver.budget import Budget
 
 _SLIVERS = 1 << 10
@@ -33,17 +33,25 @@ Bundles that a decision rules out can then stay in the basis at no profit, and a
 its parent's solution. Any reward gives a valid bound, and a large one gives a tight bound.
 """
 
+_FINE = _REWARD << 10
+"""The same for a part of an item that a decision keeps whole: it may stay, at this loss."""
+
 
 class _Bundle(NamedTuple):
     agent: int
     items: int
 
 
+class _Part(NamedTuple):
+    agent: int
+    item: int
+
+
 class Relaxation:
     """The program at one node, where agent `i` has `held[i]` and may add from `open[i]`.
 
-    Agents are numbered as in `demands`. The rows are: each agent's value, each agent's mixture,
-    each item's supply.
+    Only the items in `cuttable` may be shared. Agents are numbered as in `demands`. The rows are:
+    each agent's value, each agent's mixture, each item's supply.
     """
 
     def __init__(self, question: Question, strict: bool, budget: Budget) -> None:
@@ -51,25 +59,37 @@ class Relaxation:
         self.demands = [_in_slivers(demand) for demand in question.demands.values()]
         self.held = [0] * len(self.demands)
         self.open = [demand.whole for demand in self.demands]
-        self.lp: Simplex[_Bundle | str] = Simplex(
+        self.cuttable = (1 << len(self.left)) - 1
+        self.lp: Simplex[_Bundle | _Part | str] = Simplex(
             [*[0] * len(self.demands), *[1] * len(self.demands), *self.left], budget
         )
 
-    def restricted(self, held: Sequence[int], open_: Sequence[int]) -> Self:
+    def restricted(self, held: Sequence[int], open_: Sequence[int], cuttable: int) -> Self:
         """The program of a child node."""
         child = copy(self)
         child.held, child.open, child.lp = list(held), list(open_), self.lp.fork()
+        child.cuttable = cuttable
         child.lp.reprice(
             {
-                r: -_REWARD
+                r: -_REWARD if isinstance(name, _Bundle) else -_FINE
                 for r, name in enumerate(self.lp.basis)
-                if isinstance(name, _Bundle) and self._allows(name) and not child._allows(name)
+                if self._allows(name) and not child._allows(name)
             }
         )
         return child
 
-    def _allows(self, bundle: _Bundle) -> bool:
-        return bundle.items & ~self.open[bundle.agent] == self.held[bundle.agent]
+    def _allows(self, name: _Bundle | _Part | str | None) -> bool:
+        if isinstance(name, _Bundle):
+            return name.items & ~self.open[name.agent] == self.held[name.agent]
+        return not isinstance(name, _Part) or bool(self.cuttable >> name.item & 1)
+
+    def cut(self) -> dict[int, float]:
+        """How much of each cuttable item is shared. It only steers the branching."""
+        cut: dict[int, float] = defaultdict(float)
+        for name, x in self.lp.solution():
+            if isinstance(name, _Part) and self._allows(name):
+                cut[name.item] += float(x)
+        return cut
 
     def usage(self) -> dict[tuple[int, int], float]:
         """How much of each open item each agent takes whole. It only steers the branching."""
@@ -83,12 +103,12 @@ class Relaxation:
     def feasible(self) -> bool:
         """Pivot until the needs are met (true), or prices prove that they cannot be (false)."""
         n, lp = len(self.demands), self.lp
-        taken = sum(self.held)
-        pools = [list(members(demand.divisible & ~taken)) for demand in self.demands]
+        pools = [list(members(demand.divisible & self.cuttable)) for demand in self.demands]
         least = [self._least(i, pool) for i, pool in enumerate(pools)]
         if any(d.worth(self.open[i]) < least[i] for i, d in enumerate(self.demands)):
             return False
         ratio = [(i, demand.need) for i, demand in enumerate(self.demands)]
+        recent: deque[tuple[_Bundle, Column]] = deque(maxlen=4 * n)
         while True:
             prices, unit = lp.prices()
             shortfall = (1 + n * _REWARD) * unit + self.strict - lp.duals[0]
@@ -97,25 +117,35 @@ class Relaxation:
             if sum(prices[i] * need for i, need in ratio) < unit:
                 lp.enter("ratio", ratio, 1)
                 continue
-            bundles = [self._price(i, least[i], prices, unit) for i in range(n)]
             parts: dict[int, tuple[int, int]] = {}
             for i, pool in enumerate(pools):
                 for j in pool:
                     gain = prices[i] * self.demands[i].values[j] - prices[2 * n + j]
                     if gain > 0:
                         parts[j] = max(parts.get(j, (0, 0)), (gain, i))
-            # Raising each price by the best gain in its row makes the prices dual feasible.
-            if sum(gain for gain, _ in (*bundles, *parts.values())) < shortfall:
-                return False
-            gain, bundle = max(bundles)
             part_gain, i, j = max(((g, i, j) for j, (g, i) in parts.items()), default=(0, 0, 0))
+            # Knapsacks are dear, so the bundles that they gave before are tried first.
+            self.budget.spend(len(recent) + len(parts))
+            bundles = [
+                (_REWARD * unit - sum([prices[r] * a for r, a in column]), bundle)
+                for bundle, column in recent
+            ]
+            if not bundles or (max(bundles)[0] <= 0 and not parts):
+                bundles = [self._price(a, least[a], prices, unit) for a in range(n)]
+                # Raising each price by the best gain in its row makes the prices dual feasible.
+                if sum(gain for gain, _ in (*bundles, *parts.values())) < shortfall:
+                    return False
+                recent.extend((bundle, self._column(bundle)) for gain, bundle in bundles if gain)
+            gain, bundle = max(bundles)
             if part_gain >= gain:
-                lp.enter("part", [(i, -self.demands[i].values[j]), (2 * n + j, 1)], 0)
+                lp.enter(_Part(i, j), [(i, -self.demands[i].values[j]), (2 * n + j, 1)], 0)
             else:
-                i, demand = bundle.agent, self.demands[bundle.agent]
-                worth = min(demand.worth(bundle.items), demand.need + self.strict)
-                supply = ((2 * n + j, 1) for j in members(bundle.items))
-                lp.enter(bundle, [(i, -worth), (n + i, 1), *supply], _REWARD)
+                lp.enter(bundle, self._column(bundle), _REWARD)
+
+    def _column(self, bundle: _Bundle) -> Column:
+        n, i = len(self.demands), bundle.agent
+        worth = min(self.demands[i].worth(bundle.items), self.demands[i].need + self.strict)
+        return [(i, -worth), (n + i, 1), *((2 * n + j, 1) for j in members(bundle.items))]
 
     def _least(self, i: int, pool: list[int]) -> int:
         """What agent `i` must add in whole items, even if she gets all of her `pool`."""

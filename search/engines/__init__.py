@@ -1,0 +1,1 @@
+"""The engines. Each fills one `Tally`, and repeats exactly for a given seed."""

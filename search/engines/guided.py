@@ -1,0 +1,97 @@
+"""Local search, from fresh instances and from the run's best candidates. Hits are confirmed exactly."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from search.engines import climber
+from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
+from search.judges import charge
+from solver import Budget, Undecided, shares
+from strategies.candidate import Candidate
+from strategies.resize import nearby_size, pad, resize
+from strategies.space import Space
+
+_EQUAL_WEIGHT = 4
+"""With equal values only the flags are left to search, so that generator repays more time."""
+_CLIMBER_TRIALS = 600
+
+
+class Start(NamedTuple):
+    candidate: Candidate
+    generator: str
+    stayers: int | None = None
+
+
+def guided(tally: Tally) -> None:
+    algorithm = tally.search.question.algorithm
+    if tally.judge.kinds is None or (algorithm and tally.rng.random() < 0.5):
+        _climb_exactly(tally)
+        return
+    for start in _starts(tally, smaller=algorithm is None):
+        _anneal(tally, start)
+    # The score follows only a few runs, so the closest miss is also given an exact verdict.
+    for _, _, candidate in tally.nearest()[:1]:
+        if candidate.size[0] <= 8:
+            tally.decide(candidate.instance(), "closest")
+
+
+def _starts(tally: Tally, smaller: bool) -> Iterator[Start]:
+    """The kept candidates, as they are or resized; then fresh ones from one generator."""
+    rng, space, names = tally.rng, tally.search.space, tally.search.generators
+    for elite in tally.elites:
+        candidate, stayers = Candidate.from_json(elite), elite["stayers"] or None
+        if rng.random() < 0.4:
+            size = nearby_size(rng, candidate.size, space)
+            candidate, stayers = resize(rng, candidate, *size), None
+        if tally.open:
+            yield Start(candidate, "kept", stayers)
+    weights = np.array([_EQUAL_WEIGHT if name == "equal" else 1 for name in names])
+    name = names[rng.choice(len(names), p=weights / weights.sum())]
+    while tally.open:
+        shrunken = _smaller(space, int(rng.integers(1, 4))) if smaller else None
+        yield Start(tally.fresh(name, shrunken if rng.random() < 0.4 else None), name)
+
+
+def _smaller(space: Space, missing: int) -> Space | None:
+    """Sizes that `pad` brings up to the smallest in `space`: a failure may need fewer agents."""
+    n = space.agents[0] - missing
+    low, high = (bound - missing for bound in space.item_range(space.agents[0]))
+    return replace(space, agents=(n, n), items=(max(low, 1), high)) if min(n, high) >= 3 else None
+
+
+def _anneal(tally: Tally, start: Start) -> None:
+    space, (n, m) = tally.search.space, start.candidate.size
+    work = min(max(UNIT_WORK // 4, (n * m) ** 2), 30 * UNIT_WORK)
+    climb = tally.annealer.climb(start.candidate, tally.rng, tally.trials_left, work, start.stayers)
+    tally.counts["tried"] += climb.trials
+    missing = space.agents[0] - n
+    if climb.distance > 0:
+        if missing <= 0:
+            tally.near(climb.candidate, climb.distance, climb.stayers)
+        return
+    instance = climb.candidate.instance()
+    if missing > 0:
+        try:
+            instance = pad(instance, shares(instance, Budget(work=VERDICT_WORK)), missing, space)
+        except Undecided:
+            tally.counts["undecided"] += 1
+            return
+    tally.decide(instance, start.generator)
+
+
+def _climb_exactly(tally: Tally) -> None:
+    """A user's algorithm has no compiled score, so every candidate is put to it."""
+    space = tally.search.space
+    for start in _starts(tally, smaller=False):
+        trials = min(tally.trials_left, _CLIMBER_TRIALS)
+        walk = climber.climb(tally.judge, space, start.candidate, tally.rng, trials, UNIT_WORK)
+        for candidate, assessment in walk:
+            tally.counts["tried"] += 1
+            tally.count(assessment, start.generator)
+            tally.near(candidate, assessment.distance, 0)
+            charge(tally.budget, 200 + 6 * candidate.values.size)

@@ -1,0 +1,126 @@
+"""What an engine does in one unit of work, counted as it goes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from search.finding import Finding, failure_of, instance_of, ratio_of, simplicity
+from search.judges import assess_within, certified
+from search.plan import Search
+from search.question import HIT, UNKNOWN, Assessment, Judge
+from search.scores.annealer import Annealer
+from search.scores.scratch import FAR
+from solver import Budget, Instance
+from strategies.candidate import Candidate
+from strategies.generators import generate
+from strategies.space import Space
+
+UNIT_WORK = 300_000
+VERDICT_WORK = 2_000_000
+"""The most that one exact verdict may take; past it the case is undecided."""
+_REPORTED = 4
+
+
+class Tally:
+    """An engine goes on while `open`: until its trials or its counted work are used up."""
+
+    def __init__(
+        self,
+        search: Search,
+        judge: Judge,
+        rng: np.random.Generator,
+        trials: int,
+        elites: Sequence[dict[str, Any]] = (),
+    ) -> None:
+        self.search, self.judge, self.rng = search, judge, rng
+        self.trials, self.elites = trials, elites
+        self.budget = Budget(work=UNIT_WORK)
+        self.annealer = Annealer(search.question, search.space, judge.kinds or ())
+        self.counts: Counter[str] = Counter()
+        self.hung = False
+        """Each hang takes a whole call limit, so the first one ends the unit."""
+        self._steps: Counter[str] = Counter()
+        self._hits: list[Finding] = []
+        self._near: dict[tuple[int, ...], tuple[float, Candidate]] = {}
+
+    @property
+    def trials_left(self) -> int:
+        return self.trials - self.counts["tried"]
+
+    @property
+    def open(self) -> bool:
+        if self.budget.work is not None and self.annealer.work > self.budget.work:
+            return False
+        return self.trials_left > 0 and not self.hung
+
+    def fresh(self, generator: str, space: Space | None = None) -> Candidate:
+        rho = float(self.search.question.rho)
+        return generate(generator, self.rng, space or self.search.space, rho)
+
+    def decide(self, instance: Instance, generator: str, work: int = VERDICT_WORK) -> Assessment:
+        assessment = assess_within(self.judge, instance, self.budget, work)
+        self.count(assessment, generator)
+        return assessment
+
+    def count(self, assessment: Assessment, generator: str) -> None:
+        self.counts["undecided" if assessment.status == UNKNOWN else "decided"] += 1
+        self._steps.update(assessment.steps)
+        if assessment.finding is not None:
+            self.counts["hits"] += 1
+            assessment.finding["origin"].update(engine=self.search.engine, generator=generator)
+            self._hits.append(assessment.finding)
+            self.hung |= failure_of(assessment.finding) == "hang"
+
+    def sample(self, instance: Instance, generator: str) -> float:
+        """One trial with an exact verdict. Returns its distance from failing."""
+        self.counts["tried"] += 1
+        assessment = self.decide(instance, generator, UNIT_WORK)
+        candidate, distance = Candidate.near(instance), assessment.distance
+        if self.search.question.algorithm is None and assessment.status != HIT:
+            distance = self.annealer.score(candidate, self.rng)
+        self.near(candidate, distance, 0)
+        return distance
+
+    def near(self, candidate: Candidate, distance: float, stayers: int) -> None:
+        """Offer a candidate to be kept for later units. Only a ratio is worth pushing past 0."""
+        worthwhile = distance > 0 or self.search.question.algorithm is not None
+        key = (*candidate.size, stayers)
+        if worthwhile and distance < self._near.get(key, (FAR,))[0]:
+            self._near[key] = distance, candidate
+
+    def nearest(self) -> list[tuple[float, int, Candidate]]:
+        """(distance, stayers, candidate), closest first."""
+        entries = [(distance, key[2], kept) for key, (distance, kept) in self._near.items()]
+        return sorted(entries, key=lambda entry: entry[0])
+
+    def report(self) -> dict[str, Any]:
+        """The counts, a few candidates, and the best hits once the checker has accepted them."""
+        nearest = self.nearest()
+        others = self.rng.permutation(len(nearest) - 1)[: _REPORTED - 1] + 1 if nearest else []
+        chosen = self._best_hits()
+        findings = [finding for finding in chosen if certified(finding)]
+        unchecked = len(chosen) - len(findings)
+        self.counts.update(undecided=unchecked, decided=-unchecked)
+        if self.search.engine == "guided":
+            self._steps.update(self.annealer.steps)
+        return {
+            "counts": dict(self.counts),
+            "steps": dict(self._steps),
+            "findings": findings,
+            "elites": [
+                {"distance": distance, "stayers": stayers, **candidate.to_json()}
+                for distance, stayers, candidate in [*nearest[:1], *(nearest[p] for p in others)]
+            ],
+        }
+
+    def _best_hits(self) -> list[Finding]:
+        """The simplest hit of each kind of failure, and the one with the worst ratio."""
+        hits = sorted(self._hits, key=lambda finding: simplicity(instance_of(finding)))
+        chosen = list({failure_of(hit): hit for hit in reversed(hits)}.values())
+        if hits and (worst := min(hits, key=ratio_of)) not in chosen:
+            chosen.append(worst)
+        return chosen

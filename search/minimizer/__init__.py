@@ -1,0 +1,46 @@
+"""The minimizer: fewest agents, then items, then divisible flags, then the smallest integers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from search.finding import Finding
+from search.minimizer.gate import Gate
+from search.minimizer.passes import clear_flags, delete, lower_values, round_values
+from search.minimizer.repair import repair
+from search.question import Judge
+from solver import Budget, Undecided
+from strategies.space import Space
+
+Pass = Callable[[Gate], None]
+SAME_SIZE: tuple[Pass, ...] = (round_values, clear_flags, lower_values)
+
+
+def minimize(
+    finding: Finding,
+    judge: Judge,
+    space: Space,
+    budget: Budget,
+    rng: np.random.Generator,
+    *,
+    keep_ratio: bool = False,
+    passes: Sequence[Pass] = (delete, round_values, repair, *SAME_SIZE),
+    on_progress: Callable[[Finding], None] | None = None,
+) -> Finding:
+    """The simplest finding with the same claim that was reached, however the search ends.
+
+    Only the restrictions of `space` are kept, not its sizes. With `keep_ratio`, an algorithm's
+    ratio may not rise. `on_progress` sees each improvement.
+    """
+    gate = Gate(finding, judge, space, budget, rng, keep_ratio, on_progress)
+    try:
+        before = None
+        while before is not gate.finding:
+            before = gate.finding
+            for attempt in passes:
+                attempt(gate)
+    except Undecided:
+        pass
+    return gate.finding
