@@ -9,9 +9,11 @@ it and written atomically. Importing this module does not import Numba.
 from __future__ import annotations
 
 import contextlib
+import functools
 import hashlib
 import os
 import pickle
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -23,7 +25,13 @@ F = TypeVar("F", bound=Callable[..., Any])
 VERSIONS_KEPT = 8
 """Files kept for one function in one folder: other signatures, processors and edits."""
 
+_OPTIONS = {"nogil": True}
 _unregistered: list[Callable[..., Any]] = []
+
+
+def enabled() -> bool:
+    """False under NUMBA_DISABLE_JIT, which leaves every function plain for a debugger."""
+    return os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0")
 
 
 def jit(function: F) -> F:
@@ -32,7 +40,7 @@ def jit(function: F) -> F:
 
     while _unregistered:
         numba.extending.register_jitable(_unregistered.pop())
-    compiled: Any = numba.njit(nogil=True)(function)
+    compiled: Any = numba.njit(**_OPTIONS)(function)
     if compiled is function:  # NUMBA_DISABLE_JIT
         vars(function)["py_func"] = function
     else:
@@ -61,25 +69,23 @@ class _Cache:
         self.function = function
         self.name = f"{function.__module__}.{function.__name__}".replace("<", "").replace(">", "")
 
-    def folders(self) -> list[Path]:
+    def folders(self, writing: bool = False) -> Iterator[Path]:
         """All are read. The first that can be written is written."""
         if chosen := os.environ.get("NUMBA_CACHE_DIR"):
-            first = Path(chosen, "mms-stress")
-        else:
-            first = Path(self.function.__code__.co_filename).parent / "__pycache__"
+            yield Path(chosen, "mms-stress")
+            return
+        yield Path(self.function.__code__.co_filename).parent / "__pycache__"
         user = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-        return [first, Path(user, "mms-stress")] if os.path.isabs(user) else [first]
+        if os.path.isabs(user):
+            yield Path(user, "mms-stress")
+        yield from _private_folder(writing)
 
     @property
     def cache_path(self) -> str:
-        return str(self.folders()[0])
+        return str(next(self.folders()))
 
     def prefix(self) -> str:
-        import numba
-        import numpy
-
-        tools = sys.version, numba.__version__, numpy.__version__, numba.config.BOUNDSCHECK
-        return f"{self.name}-{_digest(tools, *_ingredients(self.function, set()))}"
+        return f"{self.name}-{_digest(_tools(), *_ingredients(self.function, set()))}"
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         return f"{self.prefix()}-{_digest(signature, codegen.magic_tuple())}.nbc"
@@ -102,7 +108,7 @@ class _Cache:
         if result.lifted or result.library.has_dynamic_globals:  # it holds addresses
             return
         name, data = self._file_name(signature, result.codegen), dumps(result._reduce())
-        for folder in self.folders():
+        for folder in self.folders(writing=True):
             draft = folder / f"{name}.{os.urandom(8).hex()}"
             try:
                 folder.mkdir(parents=True, exist_ok=True)
@@ -120,6 +126,32 @@ class _Cache:
 
     def flush(self) -> None:
         """Nothing is ever stale, so there is nothing to drop before a recompilation."""
+
+
+def _private_folder(create: bool) -> Iterator[Path]:
+    """A last resort among the temporary files. It holds code, so nobody else may write to it."""
+    import tempfile
+
+    if not hasattr(os, "getuid"):
+        return
+    try:
+        folder = Path(tempfile.gettempdir(), f"mms-stress-{os.getuid()}")
+        if create:
+            folder.mkdir(mode=0o700, exist_ok=True)
+        status = folder.lstat()
+    except OSError:
+        return
+    if stat.S_ISDIR(status.st_mode) and status.st_uid == os.getuid() and not status.st_mode & 0o77:
+        yield folder
+
+
+@functools.cache
+def _tools() -> tuple[object, ...]:
+    """All but the source that decides the machine code. Finding out does not import Numba."""
+    from importlib.metadata import version
+
+    switches = [os.environ.get(f"NUMBA_{name}") for name in ("BOUNDSCHECK", "OPT", "DEBUGINFO")]
+    return sys.version, *map(version, ("numba", "llvmlite", "numpy")), _OPTIONS, switches
 
 
 def _digest(*parts: object) -> str:

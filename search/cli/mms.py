@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import contextlib
+import math
+import signal
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import click
@@ -59,15 +63,57 @@ def command(ctx: click.Context, loaded: Loaded, seconds: float, as_json: bool) -
 def _shares(instance: Instance, budget: Budget) -> list[Share]:
     """A glance at each distinct row, then an equal part of the time left for each open one."""
     rows = list(zip(instance.values, instance.divisible, strict=True))
-    known = dict.fromkeys(rows, None)
-    found = {row: maximin_partition(*row, instance.n, budget.limited(_GLANCE)) for row in known}
-    try:
-        while not budget.exhausted and (hard := [row for row in found if not found[row].exact]):
-            for done, row in enumerate(hard):
-                turn = Budget((budget.seconds_left or 0) / (len(hard) - done))
+    turn = budget
+
+    def stop() -> None:
+        budget.deadline = turn.deadline = -math.inf
+
+    with _on_interrupt(stop):
+        found = {
+            row: maximin_partition(*row, instance.n, budget.limited(_GLANCE))
+            for row in dict.fromkeys(rows)
+        }
+        waiting = [row for row, share in found.items() if not share.exact]
+        while waiting:
+            for done, row in enumerate(waiting):
+                turn = Budget((budget.seconds_left or 0) / (len(waiting) - done))
+                if budget.exhausted:
+                    return [found[row] for row in rows]
                 found[row] = _narrower(found[row], maximin_partition(*row, instance.n, turn))
-    except Interrupted as stop:
-        found[row] = _narrower(found[row], stop.share)
-    except KeyboardInterrupt:
-        pass
+            waiting = [row for row in waiting if not found[row].exact]
     return [found[row] for row in rows]
+
+
+@contextlib.contextmanager
+def _on_interrupt(action: Callable[[], None]) -> Iterator[None]:
+    """The first Ctrl-C calls `action`. A second one interrupts as usual."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def handle(*_: object) -> None:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        action()
+
+    usual = signal.signal(signal.SIGINT, handle)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def _narrower(old: Share, new: Share) -> Share:
+    best = new if new.lower >= old.lower else old
+    return Share(best.lower, min(old.upper, new.upper), best.parts)
+
+
+def _report(instance: Instance, found: Sequence[Share]) -> Iterator[str]:
+    agents = instance.agents or [f"agent {i}" for i in range(instance.n)]
+    items = instance.items or [f"item {j}" for j in range(instance.m)]
+    for agent, values, share in zip(agents, instance.values, found, strict=True):
+        size = share.lower if share.exact else f"between {share.lower} and {share.upper}"
+        yield f"{agent}: maximin share {size}"
+        for part in share.parts:
+            worth = sum(values[j] * x for j, x in part)
+            pieces = [items[j] if x == 1 else f"{x} of {items[j]}" for j, x in part]
+            yield f"  worth {worth}: {', '.join(pieces) or 'nothing'}"

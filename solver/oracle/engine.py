@@ -6,51 +6,24 @@ but the speed depends on it: a search that moves to the compiled form starts aga
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable
 from typing import Any
 
-from solver import compiled
 from solver.budget import Budget
-from solver.oracle import kernel, workspace
+from solver.oracle import kernel, loading, workspace
 
 Outcome = tuple[int, int, list[int]]
 """The level reached, a level that cannot be beaten, and the bin of each item."""
 
 INT64_TOTAL = 2**60
-LOAD_SECONDS = 0.5
-"""About what importing Numba and loading the cached kernel take."""
-COMPILE_SECONDS = 8.0
 
 _UNLIMITED = 2**62
 _COMPILED_SLICE, _INTERPRETED_SLICE = 2_000_000, 10_000
 _TICKS_A_UNIT, _BIG_TICKS_A_UNIT = 128, 4
-_BIG_SUM_CELLS = 2**19
+_BIG_SUM_CELLS, _BIG_SUM_BITS = 2**19, 2**28
 
-_enter: Callable[..., None] | None = None
 _idle: list[workspace.Record] = []  # one for each thread that has been in the kernel at once
-_interpreted_seconds = 0.0
-
-
-def warm_up() -> None:
-    """Compile the kernel, or load it from the cache, now rather than when it would pay."""
-    global _enter
-    if _enter is None and os.environ.get("NUMBA_DISABLE_JIT", "0") in ("", "0"):
-        enter, record = compiled.jit(kernel.enter), workspace.Record()
-        enter(record.array, 0, 0, 0, 0, 0, 0)
-        _idle.append(record)
-        _enter = enter
-
-
-def _worth_loading(budget: Budget | None) -> bool:
-    """Once interpreting has cost as much as loading, if the deadline leaves time for it."""
-    if _interpreted_seconds < LOAD_SECONDS:
-        return False
-    left = budget.seconds_left if budget else None
-    if left is None or max(left, _interpreted_seconds) > COMPILE_SECONDS:
-        return True
-    return left > LOAD_SECONDS and compiled.is_cached(kernel.enter)
 
 
 def best_level(sizes: list[int], n: int, pool: int, grain: int, budget: Budget | None) -> Outcome:
@@ -60,10 +33,11 @@ def best_level(sizes: list[int], n: int, pool: int, grain: int, budget: Budget |
     limit = _UNLIMITED
     if budget is not None and budget.work is not None:
         limit = min(limit, (budget.work + 1) * rate)
-    result = None
-    if _enter is None or not fits:
+    if fits and loading.enter:
+        result = _run(loading.enter, sizes, n, pool, grain, budget, limit)
+    else:
         result = _interpret(sizes, n, pool, grain, budget, limit, fits)
-    lower, upper, work, *where = result or _run(sizes, n, pool, grain, budget, limit)
+    lower, upper, work, *where = result
     if budget is not None and budget.work is not None:
         budget.work -= work // rate
     return lower, upper, where
@@ -74,9 +48,15 @@ def _late(budget: Budget | None) -> bool:
 
 
 def _run(
-    sizes: list[int], n: int, pool: int, grain: int, budget: Budget | None, limit: int
+    enter: Callable[..., None],
+    sizes: list[int],
+    n: int,
+    pool: int,
+    grain: int,
+    budget: Budget | None,
+    limit: int,
 ) -> list[int]:
-    assert _enter
+    """Lower, upper, work and each item's bin. Between slices, Python sees Ctrl-C and the clock."""
     try:
         record = _idle.pop()
     except IndexError:
@@ -86,7 +66,7 @@ def _run(
         record.sizes[:m] = sizes
         while True:
             stop = min(limit, work + _COMPILED_SLICE)
-            _enter(record.array, n, m, pool, grain, workspace.SUM_CELLS, stop)
+            enter(record.array, n, m, pool, grain, workspace.SUM_CELLS, stop)
             result: list[int] = record.results[: 3 + m].tolist()
             n, work = 0, result[2]
             if result[0] == result[1] or work >= limit or _late(budget):
@@ -97,21 +77,19 @@ def _run(
 
 def _interpret(
     sizes: list[int], n: int, pool: int, grain: int, budget: Budget | None, limit: int, fits: bool
-) -> list[int] | None:
-    """As `_run`, or None once the compiled form has been loaded to take over."""
-    global _interpreted_seconds
+) -> list[int]:
+    """As `_run`, which takes over if the compiled form arrives."""
     clock = time.thread_time()
-    s: Any = workspace.interpreted(n, len(sizes))
+    s: Any = workspace.interpreted(n, len(sizes), fits)
     s.sizes = sizes
-    kernel.begin(s, n, len(sizes), pool, grain, workspace.SUM_CELLS if fits else _BIG_SUM_CELLS)
+    big_cells = min(_BIG_SUM_CELLS, _BIG_SUM_BITS // sizes[0].bit_length())
+    kernel.begin(s, n, len(sizes), pool, grain, workspace.SUM_CELLS if fits else big_cells)
     while True:
         kernel.advance(s, min(limit, s.work + _INTERPRETED_SLICE))
         if fits:
             before, clock = clock, time.thread_time()
-            _interpreted_seconds += clock - before
-            if _worth_loading(budget):
-                warm_up()
+            loading.note_interpreted(clock - before, budget.seconds_left if budget else None)
         if s.lower == s.upper or s.work >= limit or _late(budget):
             return [s.lower, s.upper, s.work, *s.best]
-        if fits and _enter is not None:
-            return None
+        if fits and loading.enter:
+            return _run(loading.enter, sizes, n, pool, grain, budget, limit)

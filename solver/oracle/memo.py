@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from solver.compiled import jitable
-from solver.oracle.workspace import MEMO_CELLS, MEMO_SLOTS, WORD
+from solver.oracle.workspace import MEMO_SLOTS, WORD
 
 _PRIME = 2**31 - 1
 
@@ -18,7 +18,7 @@ _PRIME = 2**31 - 1
 def forget(s: Any) -> None:
     s.epoch += 1
     s.words = s.m // WORD + 1
-    s.slots = min(MEMO_SLOTS, MEMO_CELLS // (s.words + 3), 1 << min(s.m // 2 + 2, 30))
+    s.slots = min(MEMO_SLOTS, s.sum_cells // 2 // (s.words + 3), 1 << min(s.m // 2 + 2, 30))
 
 
 @jitable

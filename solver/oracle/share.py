@@ -12,6 +12,7 @@ from solver.budget import Budget
 from solver.errors import Undecided
 from solver.instance import Instance
 from solver.oracle.engine import best_level
+from solver.oracle.loading import load_if_cached
 from solver.oracle.row import read_row
 
 Part = tuple[tuple[int, Fraction], ...]
@@ -37,8 +38,15 @@ class Share:
 def maximin_share(values: Any, divisible: Any, n: int, budget: Budget | None = None) -> Fraction:
     """The maximin share of one agent among `n`. `divisible` is a flag for each item, or None.
 
-    Raises `Undecided` if the budget runs out first.
+    Raises `Undecided` if the budget runs out first. This is the function that scripts call in a
+    loop, so with no budget to respect it loads the compiled kernel at once, if that is cached.
     """
+    if budget is None:
+        load_if_cached()
+    return _share(values, divisible, n, budget)
+
+
+def _share(values: Any, divisible: Any, n: int, budget: Budget | None) -> Fraction:
     row, flags, n, unit = read_row(values, divisible, n)
     pool = sum(compress(row, flags))
     sizes = [v for v, flag in zip(row, flags, strict=True) if v and not flag]
@@ -86,7 +94,7 @@ def shares(instance: Instance, budget: Budget | None = None) -> tuple[Fraction, 
     found: list[Fraction] = []
     for i, (values, flags) in enumerate(rows):
         twin = i and rows[i - 1] == rows[i]
-        found.append(found[-1] if twin else maximin_share(values, flags, instance.n, budget))
+        found.append(found[-1] if twin else _share(values, flags, instance.n, budget))
     return tuple(found)
 
 

@@ -7,6 +7,7 @@ Python integers under the same names. All state lives here, so a search can paus
 from __future__ import annotations
 
 from collections import defaultdict
+from mmap import mmap
 from types import SimpleNamespace
 from typing import Any
 
@@ -15,8 +16,8 @@ from solver.limits import MAX_AGENTS, MAX_CELLS, MAX_ITEMS
 WORD = 60
 """Items in one word of a bit mask."""
 MEMO_SLOTS = 2**18
-MEMO_CELLS = 2**21
 SUM_CELLS = 2**22
+"""A search may be given fewer. Its memo has half as many cells."""
 
 # What comes back to Python, in this order, followed by `best`.
 _RESULTS = ("lower", "upper", "work")
@@ -42,14 +43,17 @@ _BY_BIN = (
 # One row of m + 1 cells for each depth: the items left by falling size, their sizes, the sum from
 # each place on, and where that place's table starts and ends in `sums`.
 _BY_CELL = ("item", "size", "rest", "sums_start", "sums_end", "key")
-_TABLES = {"stamp": MEMO_SLOTS, "memo": MEMO_CELLS, "sums": SUM_CELLS}
+_TABLES = {"stamp": MEMO_SLOTS, "memo": SUM_CELLS // 2, "sums": SUM_CELLS}
 
 
-def interpreted(n: int, m: int) -> Any:
+def interpreted(n: int, m: int, fits: bool) -> Any:
+    """The tables take memory only as they fill: 8 bytes a cell, if each value `fits` in that."""
     s = SimpleNamespace(**dict.fromkeys(_RESULTS + _SCALARS, 0), best=[0] * m)
     for names, length in ((_BY_ITEM, m + 1), (_BY_BIN, n), (_BY_CELL, n * (m + 1))):
         vars(s).update({name: [0] * length for name in names})
-    vars(s).update({name: defaultdict(int) for name in _TABLES})
+    for name, length in _TABLES.items():
+        table = memoryview(mmap(-1, 8 * length)).cast("q") if fits else defaultdict(int)
+        setattr(s, name, table)
     return s
 
 
