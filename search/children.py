@@ -37,7 +37,16 @@ class Child:
         self.pipe, theirs = Pipe()
         output = subprocess.DEVNULL if quiet else 2
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, _ROOT, module, str(theirs.fileno()), str(os.getpid())],
+            [
+                sys.executable,
+                "-P",
+                "-c",
+                _START,
+                _ROOT,
+                module,
+                str(theirs.fileno()),
+                str(os.getpid()),
+            ],
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,

@@ -101,5 +101,7 @@ def certified(finding: Finding, seconds: float | None = None) -> bool:
     """Whether the independent checker accepts `finding`; False if it runs out of budget."""
     verdict = checker.check(finding, seconds, CHECK_WORK)
     if verdict.status == "failed":
-        raise Disagreement(f"the checker refutes the solver: {verdict.reason}\n{json.dumps(finding)}")
+        raise Disagreement(
+            f"the checker refutes the solver: {verdict.reason}\n{json.dumps(finding)}"
+        )
     return verdict.status == "ok" or verdict.reason == NEEDS_ALGORITHM

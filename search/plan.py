@@ -122,7 +122,9 @@ def make_search(
             )
     if names and engine == "hypothesis":
         raise InputError("the hypothesis engine draws its own instances, so it takes no generator")
-    space = Space(parse_span(agents), None if items is None else parse_span(items), goods, identical)
+    space = Space(
+        parse_span(agents), None if items is None else parse_span(items), goods, identical
+    )
     space.check_searchable()
     generators = tuple(dict.fromkeys(names)) or GENERATOR_NAMES
     return Search(make_question(rho, **question), space, engine, generators, weight)

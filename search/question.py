@@ -34,7 +34,9 @@ class Question:
         if self.policy not in POLICIES:
             raise InputError(f"the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
         if self.existence and self.algorithm:
-            raise InputError("the existence claim is about every allocation, so it takes no algorithm")
+            raise InputError(
+                "the existence claim is about every allocation, so it takes no algorithm"
+            )
 
     @property
     def claim(self) -> str:

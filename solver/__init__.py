@@ -5,6 +5,7 @@ Everything here is exact. See docs/library.md.
 
 from solver.allocation import Allocation
 from solver.approx import Approximation, approximate
+from solver.best import Best, best_allocation
 from solver.budget import Budget
 from solver.errors import InputError, Undecided
 from solver.game import Game, Give, Move, Rules, State
@@ -16,6 +17,7 @@ from solver.variant import LoneDivider
 __all__ = [
     "Allocation",
     "Approximation",
+    "Best",
     "Budget",
     "Game",
     "Give",
@@ -29,6 +31,7 @@ __all__ = [
     "Undecided",
     "approximate",
     "as_instance",
+    "best_allocation",
     "maximin_partition",
     "maximin_share",
     "shares",

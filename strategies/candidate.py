@@ -35,7 +35,9 @@ class Candidate(NamedTuple):
         rows = []
         for row in integer_rows(instance):
             top = max(*row, 1)
-            rows.append([v * MAX_VALUE // top if top > MAX_VALUE else v * -(-_FINE // top) for v in row])
+            rows.append(
+                [v * MAX_VALUE // top if top > MAX_VALUE else v * -(-_FINE // top) for v in row]
+            )
         return cls(np.array(rows, dtype=np.int64), np.array(instance.divisible, dtype=np.bool_))
 
     def within(self, space: Space) -> Candidate:

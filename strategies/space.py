@@ -45,4 +45,6 @@ class Space:
             return False
         if self.goods == "indivisible":
             return not any(map(any, instance.divisible))
-        return (self.goods == "subjective" and not self.identical) or len(set(instance.divisible)) == 1
+        return (self.goods == "subjective" and not self.identical) or len(
+            set(instance.divisible)
+        ) == 1

@@ -49,7 +49,10 @@ class _Commands(click.Group):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             ctx.exit(Exit.HARNESS_FAILED)
         except Exception:
-            code, message = Exit.HARNESS_FAILED, f"{traceback.format_exc()}mms-stress itself failed."
+            code, message = (
+                Exit.HARNESS_FAILED,
+                f"{traceback.format_exc()}mms-stress itself failed.",
+            )
         click.echo(message, err=True)
         ctx.exit(code)
 

@@ -10,15 +10,17 @@ import numpy as np
 
 from search.engines import climber
 from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
-from search.judges import charge
+from search.question import UNKNOWN
 from solver import Budget, Undecided, shares
 from strategies.candidate import Candidate
+from strategies.mutations import scatter
 from strategies.resize import nearby_size, pad, resize
 from strategies.space import Space
 
 _EQUAL_WEIGHT = 4
 """With equal values only the flags are left to search, so that generator repays more time."""
 _CLIMBER_TRIALS = 600
+_SCATTERINGS = 40
 
 
 class Start(NamedTuple):
@@ -79,19 +81,24 @@ def _anneal(tally: Tally, start: Start) -> None:
         try:
             instance = pad(instance, shares(instance, Budget(work=VERDICT_WORK)), missing, space)
         except Undecided:
-            tally.counts["undecided"] += 1
+            tally.counts.update(undecided=1, unconfirmed=1)
             return
-    tally.decide(instance, start.generator)
+    tally.counts["unconfirmed"] += tally.decide(instance, start.generator).status == UNKNOWN
 
 
 def _climb_exactly(tally: Tally) -> None:
     """A user's algorithm has no compiled score, so every candidate is put to it."""
-    space = tally.search.space
-    for start in _starts(tally, smaller=False):
+    space, rng, judge = tally.search.space, tally.rng, tally.judge
+    for candidate, generator, _ in _starts(tally, smaller=False):
+        if judge.kinds is not None and generator != "kept":
+            # The steps that a variant shares with the paper can still be scored in compiled code.
+            for _ in range(_SCATTERINGS):
+                if tally.open:
+                    scattered = scatter(rng, tally.fresh(generator), space)
+                    _anneal(tally, Start(scattered, generator, scattered.size[0]))
         trials = min(tally.trials_left, _CLIMBER_TRIALS)
-        walk = climber.climb(tally.judge, space, start.candidate, tally.rng, trials, UNIT_WORK)
-        for candidate, assessment in walk:
+        walk = climber.climb(judge, space, candidate, rng, trials, UNIT_WORK, tally.budget)
+        for visited, assessment in walk:
             tally.counts["tried"] += 1
-            tally.count(assessment, start.generator)
-            tally.near(candidate, assessment.distance, 0)
-            charge(tally.budget, 200 + 6 * candidate.values.size)
+            tally.count(assessment, generator)
+            tally.near(visited, assessment.distance, 0)

@@ -104,7 +104,8 @@ class Tally:
         chosen = self._best_hits()
         findings = [finding for finding in chosen if certified(finding)]
         unchecked = len(chosen) - len(findings)
-        self.counts.update(undecided=unchecked, decided=-unchecked)
+        self.counts.update(undecided=unchecked, unconfirmed=unchecked, decided=-unchecked)
+        self.counts["work"] = UNIT_WORK - (self.budget.work or 0) + self.annealer.work
         if self.search.engine == "guided":
             self._steps.update(self.annealer.steps)
         return {

@@ -10,6 +10,7 @@ from hypothesis.configuration import set_hypothesis_home_dir
 
 import strategies
 from search.engines.tally import Tally
+from search.judges import charge
 from search.scores.scratch import FAR
 from solver import Instance
 
@@ -35,10 +36,15 @@ def targeted(tally: Tally) -> None:
         suppress_health_check=list(HealthCheck),
         verbosity=Verbosity.quiet,
     )
-    @given(strategies.instances(space.agents, space.items, goods=space.goods, identical=space.identical))
+    @given(
+        strategies.instances(
+            space.agents, space.items, goods=space.goods, identical=space.identical
+        )
+    )
     def probe(instance: Instance) -> None:
         if tally.trials_left <= 0 or tally.hung:
             raise _Enough
+        charge(tally.budget, 1000 + 60 * instance.n * instance.m)  # for drawing it
         target(-min(tally.sample(instance, "instances"), FAR))
 
     with contextlib.suppress(_Enough):

@@ -32,7 +32,9 @@ def _deletions(gate: Gate) -> Iterator[Edit]:
         groups += [([i], [j]) for i, j in product(range(n), range(m))]
     for agents, items in groups:
         if len(agents) < n and len(items) < m:
-            rows, columns = ([x for x in range(k) if x not in out] for k, out in ((n, agents), (m, items)))
+            rows, columns = (
+                [x for x in range(k) if x not in out] for k, out in ((n, agents), (m, items))
+            )
             yield (
                 [[gate.values[i][j] for j in columns] for i in rows],
                 [[gate.flags[i][j] for j in columns] for i in rows],

@@ -25,7 +25,9 @@ def repair(gate: Gate) -> None:
     idle = 0
     while idle < _PATIENCE * max(1, gate.instance.n - 4) and (size := _smaller_size(gate)):
         key, start = gate.key, _start(gate, size)
-        compiled = gate.judge.question.algorithm is None or (gate.judge.kinds and gate.rng.random() < 0.7)
+        compiled = gate.judge.question.algorithm is None or (
+            gate.judge.kinds and gate.rng.random() < 0.7
+        )
         work = _anneal(gate, annealer, start) if compiled else _climb(gate, start)
         gate.budget.spend(work)
         idle = idle + work if gate.key == key else 0
@@ -60,7 +62,9 @@ def _anneal(gate: Gate, annealer: Annealer, start: Candidate) -> int:
 
 def _climb(gate: Gate, start: Candidate) -> int:
     work = 0
-    for _, assessment in climber.climb(gate.judge, gate.space, start, gate.rng, _CLIMB_TRIALS, 100_000):
+    for _, assessment in climber.climb(
+        gate.judge, gate.space, start, gate.rng, _CLIMB_TRIALS, 100_000
+    ):
         work += 200 + 6 * start.values.size
         if gate.consider(assessment) or gate.budget.exhausted:
             break

@@ -53,7 +53,9 @@ def _settle(drafts: Any, s: Any, low: int, high: int, accepted: bool) -> bool:
 
 
 @jit
-def anneal_stuck(drafts: Any, scratch: Any, trials: int, patience: int, heat: float, work: int) -> int:
+def anneal_stuck(
+    drafts: Any, scratch: Any, trials: int, patience: int, heat: float, work: int
+) -> int:
     """Anneal `drafts[0]`, leaving the closest candidate in `drafts[2]`. Returns the trials used."""
     draft, s = drafts[0], scratch[0]
     current, last = 2 * FAR, 0

@@ -77,7 +77,10 @@ def divide(draft: Any, s: Any) -> bool:
         divider = s.active[place]
         count, total = sort_pieces(draft, s, divider)
         for lemma in range(2, 4):
-            if total >= s.k * s.rho - EPS and partition(draft, s, divider, count, lemma) >= s.rho - EPS:
+            if (
+                total >= s.k * s.rho - EPS
+                and partition(draft, s, divider, count, lemma) >= s.rho - EPS
+            ):
                 _hand_out(draft, s, count)
                 return True
     return False

@@ -19,7 +19,10 @@ SCRATCH = np.dtype(
         ("rho", "f8"),
         ("angelic", "i8"),
         ("smallest_global", "i8"),
-        ("free_first", "i8"),  # whether a run prefers free items to partial ones, and so spoils most
+        (
+            "free_first",
+            "i8",
+        ),  # whether a run prefers free items to partial ones, and so spoils most
         ("uses", "i8", (4,)),  # 0 for a kind of step that a variant has removed or replaced
         ("stayers", "i8"),  # the state to judge is the last with this many active agents
         ("effort", "i8"),  # branch-and-bound nodes for one share

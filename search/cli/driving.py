@@ -1,0 +1,111 @@
+"""Taking a new or resumed run to its end, for `stress run` and `stress sweep`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from search.cli.common import Exit, print_json
+from search.cli.progress import Progress, interruption
+from search.cli.summaries import counted, overview, smallest_findings
+from search.files import WriteError, read_stored
+from search.finding import Finding, contradicts_theory, failure_of, size_of
+from search.plan import SWEEP
+from search.quantities import format_duration
+from search.runs import folder as run_folder
+from search.runs.coordinator import Observer, coordinate
+from search.runs.ledger import Ledger
+from search.runs.pools import open_pool
+from search.runs.settings import Limits, Settings, Stop
+from search.runs.summary import summarize
+from search.show import plain
+from search.sweep.classes import chunk_count
+
+
+class _Narrator(Observer):
+    def __init__(self, progress: Progress) -> None:
+        self.progress, self.chunks = progress, 0
+
+    def began(self, folder: Path, ledger: Ledger) -> None:
+        self.chunks = sum(chunk_count(s) for s in ledger.settings.searches if s.engine == SWEEP)
+
+    def waiting(self) -> None:
+        self.progress.waiting()
+
+    def progressed(self, ledger: Ledger) -> None:
+        limits, tried = ledger.limits, ledger.total("tried")
+        finished = sum(account.units for account in ledger.accounts) - len(ledger.pending)
+        parts = [(ledger.elapsed, limits.time), (tried, limits.trials), (finished, self.chunks)]
+        self.progress.show(
+            max((part / whole for part, whole in parts if whole), default=None),
+            f"{format_duration(ledger.elapsed)}: {tried:,} tried, "
+            f"{counted(len(ledger.findings), 'finding')}, {ledger.total('undecided'):,} undecided",
+        )
+
+    def found(self, path: Path, finding: Finding) -> None:
+        n, m = size_of(finding)
+        how = f"ratio {finding['ratio']}" if "ratio" in failure_of(finding) else failure_of(finding)
+        words = [f"{counted(n, 'agent')}, {counted(m, 'item')}", how or finding["claim"]]
+        self.progress.say(plain(f"Found at {finding['rho']}: {', '.join(words)}: {path}"))
+
+
+def drive(
+    run: Settings | Path,
+    more: Limits,
+    *,
+    out: Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    expect: str | None,
+    as_json: bool,
+) -> Exit:
+    """`run` is the settings of a new run, or the folder of one to resume with `more` limits."""
+    settings = run_folder.read_settings(run) if isinstance(run, Path) else run
+    with interruption() as interrupt:
+        with closing(Progress(scheduler)) as progress, closing(open_pool(jobs, scheduler)) as pool:
+            progress.say(f"Seed {settings.seed}", err=as_json)
+            path = run if isinstance(run, Path) else run_folder.create(out or Path("results"), run)
+            progress.say(plain(f"Run {path}"), err=as_json)
+            try:
+                coordinate(path, pool, more, _Narrator(progress), interrupt)
+            except WriteError as error:
+                raise WriteError(
+                    f"{error}. Once that is mended, --resume {path} goes on"
+                ) from error
+        summary = summarize(path)
+    code, remark = _judge(summary, expect)
+    if as_json:
+        print_json(summary)
+    else:
+        click.echo("\n".join(["", *overview(summary), *smallest_findings(summary)]))
+    if remark:
+        click.echo(plain(remark), err=True)
+    return code
+
+
+def _judge(summary: Mapping[str, Any], expect: str | None) -> tuple[Exit, str]:
+    findings = summary["findings"]
+    for path in findings:
+        if contradicts_theory(read_stored(Path(path))):
+            return Exit.CHECK_FAILED, (
+                f"{path} contradicts the paper's guarantee. "
+                "Treat it as a bug until a check of your own agrees."
+            )
+    if findings:
+        return (Exit.CHECK_FAILED, "Expected no finding.") if expect == "none" else (Exit.DONE, "")
+    if expect and summary["stop"] == Stop.SIGNAL:
+        return Exit.UNDECIDED, "Undecided: interrupted before the end."
+    if expect == "found":
+        return Exit.CHECK_FAILED, "Expected a finding."
+    if summary["searches"][0]["engine"] == SWEEP and summary["stop"] != Stop.SIGNAL:
+        if summary["stop"] != Stop.COMPLETE or summary["undecided"]:
+            return Exit.UNDECIDED, "Undecided: the sweep has not decided every class."
+    elif expect and summary["unconfirmed"]:
+        return Exit.UNDECIDED, "Undecided: some likely failures could not be confirmed or refuted."
+    elif expect and not summary["decided"] and (summary["undecided"] or not summary["tried"]):
+        return Exit.UNDECIDED, "Undecided: no instance was decided within the budget."
+    return Exit.DONE, ""

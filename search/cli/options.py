@@ -1,0 +1,92 @@
+"""The options of the commands that search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from search.cli.common import DURATION, divider_option, smallest_option
+from search.plan import CLAIMS
+from search.question import CALL_LIMIT
+from solver.policies import POLICIES
+from strategies.space import GOODS
+
+Decorator = Callable[[Callable[..., Any]], Any]
+
+
+def _all(*options: Decorator) -> Decorator:
+    def decorate(command: Callable[..., Any]) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
+
+
+rules_options = _all(smallest_option, divider_option)
+question_options = _all(
+    click.option(
+        "--policy",
+        type=click.Choice(POLICIES),
+        help="Who makes the algorithm's choices.  [default: adversarial]",
+    ),
+    click.option(
+        "--claim",
+        type=click.Choice(CLAIMS),
+        help="What a finding says. existence: no allocation at all reaches rho.",
+    ),
+    rules_options,
+    click.option(
+        "--algorithm", metavar="SPEC", help="Your own: file.py:function or module:function."
+    ),
+    click.option(
+        "--call-limit",
+        type=DURATION,
+        help=f"Limit for one call of your algorithm.  [default: {CALL_LIMIT:g}s]",
+    ),
+)
+goods_options = _all(
+    click.option(
+        "--goods",
+        type=click.Choice(GOODS),
+        help="Who decides what is divisible: each agent, all alike, or nobody.  "
+        "[default: subjective]",
+    ),
+    click.option("--identical", is_flag=True, default=None, help="All agents are the same."),
+)
+seed_option = click.option(
+    "--seed", type=click.IntRange(0, 2**128), metavar="S", help="By default, a new one."
+)
+worker_options = _all(
+    click.option(
+        "--jobs", type=click.IntRange(1, 1024), metavar="J", help="Workers.  [default: all cores]"
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Use the workers of this Dask scheduler."),
+)
+out_option = click.option(
+    "--out",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="The results folder.  [default: results]",
+)
+resume_option = click.option(
+    "--resume",
+    type=click.Path(path_type=Path),
+    metavar="RUN_FOLDER",
+    help="Go on with this run. --time then counts from now.",
+)
+expect_option = click.option(
+    "--expect", type=click.Choice(["none", "found"]), help="Exit with 1 if it turns out otherwise."
+)
+
+
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    """Only what the user typed, so that defaults stand in one place: the library."""
+    return {name: value for name, value in options.items() if value is not None and value != ()}
+
+
+def refuse_with(flag: str, options: dict[str, Any], reason: str) -> None:
+    for name in given(options):
+        raise click.UsageError(f"--{name.replace('_', '-')} does not go with {flag}: {reason}")

@@ -1,0 +1,67 @@
+"""Progress on standard error: a bar on a terminal, plain lines elsewhere."""
+
+from __future__ import annotations
+
+import contextlib
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+
+import click
+from tqdm import tqdm
+
+_BAR = "{percentage:3.0f}%|{bar}| {desc}"
+
+
+class Progress:
+    """A closed pipe or terminal ends the output, and never the search."""
+
+    def __init__(self, scheduler: str | None = None) -> None:
+        self._awaited = "Waiting for a Dask worker." if scheduler else "Compiling, once only."
+        self._bar: tqdm[None] | None = None
+        self._began = self._printed = time.monotonic()
+
+    def say(self, text: str, err: bool = True) -> None:
+        with contextlib.suppress(OSError), tqdm.external_write_mode(sys.stderr):
+            click.echo(text, err=err)
+
+    def waiting(self) -> None:
+        """Explain, once, a start that takes long."""
+        self._printed = time.monotonic()
+        if self._awaited and self._printed - self._began > 4:
+            self.say(f"{self._awaited} The clock starts after that.")
+            self._awaited = ""
+
+    def show(self, done: float | None, text: str) -> None:
+        """`done` is the part of the whole, if that is known. Lines thin out as time passes."""
+        now = time.monotonic()
+        if not sys.stderr.isatty():
+            if now - self._printed >= min(300, max(5, (now - self._began) / 10)):
+                self._printed = now
+                self.say(text)
+        elif now - self._printed >= 0.1:
+            if self._bar is None:
+                shape = "{desc}" if done is None else _BAR
+                self._bar = tqdm(total=1, bar_format=shape, leave=False, dynamic_ncols=True)
+            self._printed, self._bar.n = now, min(1.0, done or 0)
+            self._bar.set_description_str(text)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+
+@contextlib.contextmanager
+def interruption() -> Iterator[threading.Event]:
+    """SIGINT and SIGTERM set the event, so that the work can end in good order."""
+    event = threading.Event()
+    wanted = (signal.SIGINT, signal.SIGTERM)
+    main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, lambda *_: event.set()) for number in wanted if main}
+    try:
+        yield event
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

@@ -1,0 +1,88 @@
+"""`stress run`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from search.cli import options
+from search.cli.common import DURATION, RHO, SPAN, json_option
+from search.plan import ENGINES, GENERATOR_NAMES, make_search
+from search.runs.settings import DEFAULT_SECONDS, Limits, Settings
+from solver import InputError
+
+_COUNT = click.IntRange(1, 10**18)
+
+
+@click.command()
+@click.option("--rho", type=RHO, help="The part of her share that each agent must get.")
+@options.question_options
+@click.option("--agents", type=SPAN, help="Such as 5 or 3-8.  [default: 2-8]")
+@click.option("--items", type=SPAN, help="By default, from n to 3n for n agents.")
+@options.goods_options
+@click.option("--engine", type=click.Choice(ENGINES), help="How to search.  [default: guided]")
+@click.option(
+    "--generator",
+    metavar="NAMES",
+    help=f"Some of {', '.join(GENERATOR_NAMES)}, with commas. Also: indivisible.",
+)
+@click.option("--campaign", metavar="FILE", help="Searches listed in a TOML file; or: night.")
+@options.resume_option
+@click.option(
+    "--time", type=DURATION, help=f"Stop after this.  [default: {DEFAULT_SECONDS:g}s, if no limit]"
+)
+@click.option("--trials", type=_COUNT, metavar="N", help="Stop after N candidates.")
+@click.option("--findings", type=_COUNT, metavar="N", help="Stop after N findings.")
+@click.option("--plateau", type=DURATION, help="Stop after this long with no find or closer miss.")
+@options.seed_option
+@options.worker_options
+@options.out_option
+@options.expect_option
+@json_option
+@click.pass_context
+def command(
+    ctx: click.Context, campaign: str | None, resume: Path | None, seed: int | None, **flags: Any
+) -> None:
+    """Search for counterexamples; shrink, check and store them."""
+    from search.cli.driving import drive
+    from search.judges import open_judge
+
+    limits = Limits(*(flags.pop(name) for name in ("time", "trials", "findings", "plateau")))
+    how = {name: flags.pop(name) for name in ("out", "jobs", "scheduler", "expect", "as_json")}
+    own = options.given({name: flags.pop(name) for name in ("algorithm", "call_limit")})
+    if resume is not None:
+        fixed = {**flags, "campaign": campaign, "seed": seed, "call_limit": own.get("call_limit")}
+        options.refuse_with("--resume", fixed, "a run keeps its settings")
+        check_algorithm(resume, own.get("algorithm"))
+        ctx.exit(drive(resume, limits, **how))
+    if campaign is not None:
+        from search.runs.campaign import read_campaign
+
+        options.refuse_with("--campaign", flags, "the file lists the searches")
+        searches, its_seed, its_limits = read_campaign(campaign, **own)
+        seed, limits = its_seed if seed is None else seed, its_limits.overridden(limits)
+    elif flags["rho"] is None:
+        raise click.UsageError("give --rho, as in: stress run --rho 0.65")
+    else:
+        searches = [make_search(**options.given(flags), **own)]
+    open_judge(searches[0].question).close()  # an algorithm that will not load leaves no folder
+    ctx.exit(drive(Settings.new(searches, seed, limits), Limits(), **how))
+
+
+def check_algorithm(folder: Path, typed: str | None) -> None:
+    """A run folder may come from anyone, so it never causes code to be loaded by itself."""
+    from search.algorithms import resolve
+    from search.runs.folder import read_settings
+    from search.show.commands import quote
+
+    wanted = None if typed is None else resolve(typed)
+    for recorded in {search.question.algorithm for search in read_settings(folder).searches}:
+        if recorded is None and wanted:
+            raise InputError(f"{folder} tests the paper's algorithm, so it takes no --algorithm")
+        if recorded is not None and recorded != wanted:
+            raise InputError(
+                f"{folder} tests your own code, which only a flag can load: "
+                f"add --algorithm {quote(str(recorded))}"
+            )

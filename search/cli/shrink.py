@@ -1,0 +1,68 @@
+"""`stress shrink`."""
+
+from __future__ import annotations
+
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from search.cli import options
+from search.cli.common import DURATION, RHO, Exit, json_option, print_json
+from search.cli.reading import instance_argument
+from search.finding import Finding, size_of, store
+
+if TYPE_CHECKING:
+    from search.readers import Loaded
+
+
+@click.command()
+@instance_argument
+@click.option("--rho", type=RHO, help="The part of her share that each agent must get.")
+@options.question_options
+@options.goods_options
+@click.option("--keep-ratio", is_flag=True, help="Do not let your algorithm's ratio rise.")
+@click.option("--time", type=DURATION, default="30s", show_default=True, help="Stop after this.")
+@click.option("--seed", type=click.IntRange(0), default=0, metavar="S", help="For the repairs.")
+@options.out_option
+@json_option
+@click.pass_context
+def command(
+    ctx: click.Context, loaded: Loaded, out: Path | None, as_json: bool, **flags: Any
+) -> None:
+    """Make a failing instance as small as possible, keeping its claim.
+
+    A finding brings its own rho, claim and rules, which flags override. The best so far is always
+    in results/shrunk/findings/. Exits with 1 if the instance does not fail.
+    """
+    from search.cli.progress import Progress, interruption
+    from search.cli.summaries import counted
+    from search.show import plain, render
+    from search.shrinking import NoFailure, shrink
+
+    folder = (out or Path("results")) / "shrunk"
+    kept: list[tuple[Path, bool]] = []
+
+    def keep(finding: Finding) -> None:
+        before = set((folder / "findings").glob("*.json"))
+        path = store(finding, folder)
+        for old, ours in kept[-1:]:
+            if ours and old != path:
+                old.unlink(missing_ok=True)
+        kept.append((path, path not in before))
+        n, m = size_of(finding)
+        progress.show(None, f"Down to {counted(n, 'agent')} and {counted(m, 'item')}")
+
+    source = loaded.document if loaded.document and "claim" in loaded.document else loaded.instance
+    with interruption() as interrupt, closing(Progress()) as progress:
+        try:
+            finding = shrink(source, **options.given(flags), on_progress=keep, interrupt=interrupt)
+        except NoFailure as error:
+            progress.say(plain(f"{loaded.name}: {error}"))
+            ctx.exit(Exit.CHECK_FAILED)
+    if as_json:
+        click.echo(plain(f"Saved as {kept[-1][0]}"), err=True)
+        print_json(finding)
+    else:
+        click.echo(render(finding, path=kept[-1][0]))

@@ -1,0 +1,74 @@
+"""`stress sweep`."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+from search.cli import options
+from search.cli.common import DURATION, RHO, SPAN, Parsed, json_option
+from search.plan import CLAIMS, make_question
+from search.runs.settings import Limits, Settings
+from solver import InputError
+from strategies.space import Space
+
+
+def _parse_values(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\s*\d{1,9}(\s*,\s*\d{1,9}){0,99}\s*", text):
+        raise InputError(f"{text!r} is not a list of whole numbers such as 0,1,2")
+    return tuple(map(int, text.split(",")))
+
+
+@click.command()
+@click.option("--rho", type=RHO, help="The part of her share that each agent must get.")
+@click.option(
+    "--policy",
+    "--claim",
+    "claims",
+    type=click.Choice(CLAIMS),
+    multiple=True,
+    help="What to decide; may be repeated.  [default: adversarial]",
+)
+@options.rules_options
+@click.option("--agents", type=SPAN, help="Such as 4 or 2-4.  [default: 2-4]")
+@click.option("--items", type=SPAN, help="Such as 8 or 1-8.  [default: 1-8]")
+@click.option(
+    "--values",
+    type=Parsed("list", _parse_values),
+    help="The values that an item may have, such as 0,1,2.  [default: 1]",
+)
+@options.goods_options
+@options.resume_option
+@click.option("--time", type=DURATION, help="Stop after this, to be resumed.")
+@options.worker_options
+@options.out_option
+@options.expect_option
+@json_option
+@click.pass_context
+def command(ctx: click.Context, resume: Path | None, time: float | None, **flags: Any) -> None:
+    """Decide every instance of a finite class, up to symmetry.
+
+    Exits with 3 if nothing is found and the class is not fully decided.
+    """
+    from search.cli.driving import drive
+    from search.cli.run import check_algorithm
+    from search.sweep.classes import sweep_searches
+
+    how = {name: flags.pop(name) for name in ("out", "jobs", "scheduler", "expect", "as_json")}
+    if resume is not None:
+        options.refuse_with("--resume", {"policy": flags.pop("claims"), **flags}, "it is fixed")
+        check_algorithm(resume, None)
+        ctx.exit(drive(resume, Limits(time), **how))
+    if flags["rho"] is None:
+        raise click.UsageError("give --rho, as in: stress sweep --rho 2/3 --agents 2-3")
+    asked = options.given({name: flags[name] for name in ("rho", "smallest", "divider")})
+    questions = [
+        make_question(claim=c, **asked) for c in dict.fromkeys(flags["claims"] or CLAIMS[:1])
+    ]
+    goods = options.given({name: flags[name] for name in ("goods", "identical")})
+    space = Space(flags["agents"] or (2, 4), flags["items"] or (1, 8), **goods)
+    searches = sweep_searches(questions, space, flags["values"] or (1,))
+    ctx.exit(drive(Settings.new(searches, 0, Limits(time)), Limits(), **how))

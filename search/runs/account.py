@@ -1,0 +1,74 @@
+"""What one search of a run has done so far, and the candidates that it keeps."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from search.finding import Finding, failure_of, instance_of, ratio_of, simplicity
+
+_CELLS = 128
+_RETIRE_AFTER = 24
+"""Starts from one candidate without a gain, after which a worse one may take its cell."""
+
+
+class Merit(NamedTuple):
+    """How a hit compares with the findings so far that fail in the same way."""
+
+    rank: int
+    simplest: bool
+    worst: bool
+
+
+@dataclass
+class Account:
+    units: int = 0
+    counts: Counter[str] = field(default_factory=Counter)
+    steps: Counter[str] = field(default_factory=Counter)
+    elites: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The closest candidate for each size and number of agents who stay."""
+    closest: dict[str, Any] | None = None
+    records: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each kind of failure: how many findings, the simplest, and the worst ratio."""
+
+    def __post_init__(self) -> None:
+        self.counts, self.steps = Counter(self.counts), Counter(self.steps)
+
+    def keep(self, elite: dict[str, Any]) -> bool:
+        """Returns whether this is the closest miss of the whole search."""
+        cell = f"{len(elite['values'])}x{len(elite['values'][0])}:{elite['stayers']}"
+        old = self.elites.get(cell)
+        if old is None or elite["distance"] < old["distance"] or old["starts"] >= _RETIRE_AFTER:
+            self.elites[cell] = {**elite, "starts": 0}
+        if len(self.elites) > _CELLS:
+            del self.elites[max(self.elites, key=lambda c: self.elites[c]["distance"])]
+        closer = self.closest is None or elite["distance"] < self.closest["distance"] - 1e-9
+        if closer:
+            self.closest = elite
+        return closer
+
+    def choose(self, rng: random.Random) -> dict[str, Any]:
+        """The closest of three kept candidates."""
+        elite = min(rng.choices(list(self.elites.values()), k=3), key=lambda e: e["distance"])
+        elite["starts"] += 1
+        return dict(elite)
+
+    def merit(self, finding: Finding) -> Merit:
+        record = self.records.get(failure_of(finding))
+        if record is None:
+            return Merit(0, True, ratio_of(finding) < 1)
+        simplest = list(simplicity(instance_of(finding))) < record["simplest"]
+        return Merit(record["count"], simplest, ratio_of(finding) < Fraction(record["worst"]))
+
+    def record(self, finding: Finding) -> None:
+        key = list(simplicity(instance_of(finding)))
+        old = self.records.get(failure_of(finding), {"count": 0, "simplest": key, "worst": 1})
+        self.records[failure_of(finding)] = {
+            "count": old["count"] + 1,
+            "simplest": min(key, old["simplest"]),
+            "worst": str(min(ratio_of(finding), Fraction(old["worst"]))),
+        }
+        self.counts["findings"] += 1

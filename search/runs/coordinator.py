@@ -1,0 +1,152 @@
+"""The one process that hands out units and writes a run's results."""
+
+from __future__ import annotations
+
+import contextlib
+import threading
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from search.files import WriteError, version
+from search.finding import Finding, store
+from search.runs.folder import RunFolder
+from search.runs.ledger import SHRINK, Ledger
+from search.runs.lock import Lock
+from search.runs.pools import Pool
+from search.runs.settings import Limits, Stop
+
+_TICK = 0.2
+_CHECKPOINT_SECONDS, _CHECKPOINT_BYTES = 30, 4_000_000
+_GRACE = 4.0
+"""The most seconds past the end that are spent on findings still to be shrunk."""
+
+
+class Observer:
+    """Told what happens, always after it is on disk."""
+
+    def began(self, folder: Path, ledger: Ledger) -> None: ...
+
+    def waiting(self) -> None:
+        """The workers are not ready yet."""
+
+    def progressed(self, ledger: Ledger) -> None: ...
+
+    def found(self, path: Path, finding: Finding) -> None: ...
+
+
+def coordinate(
+    path: Path,
+    pool: Pool,
+    more: Limits | None = None,
+    observer: Observer | None = None,
+    interrupt: threading.Event | None = None,
+) -> None:
+    """Go on with the run in `path` until a limit or `interrupt`. `more.time` counts from now."""
+    lock = Lock(path)
+    try:
+        session = _Session(RunFolder(path), pool, lock, observer or Observer())
+        session.run(more or Limits(), interrupt or threading.Event())
+    finally:
+        lock.release()
+
+
+class _Session:
+    def __init__(self, folder: RunFolder, pool: Pool, lock: Lock, observer: Observer) -> None:
+        self.folder, self.ledger, self.pool = folder, folder.ledger, pool
+        self.lock, self.observer = lock, observer
+        self.plans = [search.to_json() for search in self.ledger.settings.searches]
+
+    def run(self, more: Limits, interrupt: threading.Event) -> None:
+        ledger = self.ledger
+        recovered = [(store(found, self.folder.path), found) for found in ledger.settle()]
+        self._extend(more)
+        self.folder.checkpoint()
+        self.folder.log_event("start", version=version())
+        self.observer.began(self.folder.path, ledger)
+        for path, finding in recovered:
+            self.observer.found(path, finding)
+        try:
+            stop = self._search(interrupt)
+        except Exception as error:
+            # No checkpoint: the ledger may list a finding that could not be stored. The log has it.
+            with contextlib.suppress(WriteError):
+                self.folder.log_event("stop", reason=Stop.ERROR, message=str(error)[-2000:])
+            raise
+        # Out of order, reports would change what a run with a count of trials goes on to do.
+        unseen = not ledger.findings and any(r["findings"] for r in ledger.arrived.values())
+        if unseen or not self._counts_trials:
+            self._settle(in_order=False)
+        ledger.stop = stop
+        self.folder.log_event("stop", reason=stop)
+        self.folder.checkpoint()
+
+    def _extend(self, more: Limits) -> None:
+        """New limits replace the old ones of their kind, and the one that ended the run."""
+        ledger = self.ledger
+        if more != Limits():
+            spent: dict[str, Any] = {ledger.stop: None} if ledger.stop in vars(more) else {}
+            more = replace(more, time=more.time and ledger.elapsed + more.time)
+            ledger.limits = replace(ledger.limits, **spent).overridden(more)
+            ledger.last_progress = ledger.elapsed
+        ledger.stop = None
+        ledger.plan()
+
+    def _search(self, interrupt: threading.Event) -> Stop:
+        ledger = self.ledger
+        if (stop := ledger.reached()) and not self._wanted(stop):
+            return stop
+        for _ in self.pool.warm(self.plans, interrupt):
+            self.lock.beat()
+            self.observer.waiting()
+        zero, saved = time.monotonic() - ledger.elapsed, ledger.elapsed
+        end = None if ledger.limits.time is None else ledger.limits.time + self._grace
+        while not interrupt.is_set():
+            ledger.elapsed = time.monotonic() - zero
+            stop = stop or ledger.reached()
+            wanted = self._wanted(stop)
+            if stop and (not wanted or (end is not None and ledger.elapsed > end + 1)):
+                return stop
+            self._dispatch(wanted, None if end is None else end - ledger.elapsed)
+            for key, report in self.pool.collect(_TICK):
+                if isinstance(key, int):
+                    elapsed = round(time.monotonic() - zero, 3)
+                    self.folder.log_report({**report, "unit": key, "elapsed": elapsed})
+            self._settle(in_order=stop is None or self._counts_trials)
+            self.lock.beat()
+            self.observer.progressed(ledger)
+            overdue = ledger.elapsed - saved > _CHECKPOINT_SECONDS
+            if overdue or self.folder.appended > _CHECKPOINT_BYTES:
+                self.folder.checkpoint()
+                saved = ledger.elapsed
+        return Stop.SIGNAL
+
+    @property
+    def _counts_trials(self) -> bool:
+        return self.ledger.limits.trials is not None
+
+    @property
+    def _grace(self) -> float:
+        return min(_GRACE, 0.5 + (self.ledger.limits.time or 0) / 5)
+
+    def _wanted(self, stop: Stop | None) -> list[int]:
+        """The units still to be done: shrinks first, and after a stop nothing else."""
+        ledger = self.ledger
+        due = [index for index in ledger.due() if index not in ledger.arrived]
+        shrinks = [index for index in due if ledger.pending[index]["kind"] == SHRINK]
+        if stop == Stop.TIME and ledger.elapsed > (ledger.limits.time or 0) + self._grace:
+            return [index for index in shrinks if index in self.pool.running]
+        return shrinks if stop else [*shrinks, *(index for index in due if index not in shrinks)]
+
+    def _dispatch(self, wanted: list[int], seconds: float | None) -> None:
+        for index in [i for i in wanted if i not in self.pool.running][: self.pool.free]:
+            unit, seed = self.ledger.pending[index], [self.ledger.settings.seed, index]
+            task = {**unit, "plan": self.plans[unit["search"]], "seed": seed, "seconds": seconds}
+            self.pool.submit(index, task)
+
+    def _settle(self, in_order: bool) -> None:
+        for finding in self.ledger.settle(in_order):
+            path = store(finding, self.folder.path)
+            self.folder.log_event("finding", file=path.name)
+            self.observer.found(path, finding)

@@ -1,0 +1,201 @@
+"""The state of a run: a pure function of its settings and of the reports, taken in order.
+
+Each unit is planned when an earlier one is entered, a fixed window ahead. So neither the number
+of workers nor their speed can change what any unit is asked to do.
+"""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from search.files import FORMAT
+from search.finding import Finding, failure_of, instance_of, name_of, ratio_of, simplicity, stamp
+from search.plan import SWEEP
+from search.runs.account import Account
+from search.runs.settings import Limits, Settings, Stop
+from search.sweep.classes import chunk_count
+
+Unit = dict[str, Any]
+Report = dict[str, Any]
+SEARCH, SHRINK = "search", "shrink"
+
+_UNIT_TRIALS = {"guided": 200_000, "blind": 2000, "hypothesis": 200}
+_FIRST_WINDOW, _WIDEST_WINDOW = 16, 512
+_FREE_FINDINGS = 4
+"""Until a search has this many findings of a kind, a hit need not beat them to be kept."""
+_POINTS = 400
+
+
+@dataclass
+class Ledger:
+    settings: Settings
+    limits: Limits
+    accounts: list[Account]
+    planned: int = 0
+    pending: dict[int, Unit] = field(default_factory=dict)
+    findings: dict[str, dict[str, Any]] = field(default_factory=dict)
+    elapsed: float = 0.0
+    last_find: float | None = None
+    last_progress: float = 0.0
+    timeline: list[dict[str, Any]] = field(default_factory=list)
+    stop: str | None = None
+
+    def __post_init__(self) -> None:
+        self.arrived: dict[int, Report] = {}
+        """Reports that wait for an earlier one."""
+
+    @classmethod
+    def new(cls, settings: Settings) -> Ledger:
+        ledger = cls(settings, settings.limits, [Account() for _ in settings.searches])
+        ledger.plan()
+        return ledger
+
+    def to_json(self) -> dict[str, Any]:
+        data = {k: v for k, v in vars(self).items() if k not in ("settings", "arrived")}
+        accounts = [vars(account) for account in self.accounts]
+        return {"format": FORMAT, **data, "limits": asdict(self.limits), "accounts": accounts}
+
+    @classmethod
+    def from_json(cls, settings: Settings, data: Mapping[str, Any]) -> Ledger:
+        fields = {k: v for k, v in data.items() if k != "format"}
+        fields["limits"] = Limits(**data["limits"])
+        fields["accounts"] = [Account(**account) for account in data["accounts"]]
+        fields["pending"] = {int(index): unit for index, unit in data["pending"].items()}
+        return cls(settings, **fields)
+
+    def total(self, name: str) -> int:
+        return sum(account.counts[name] for account in self.accounts)
+
+    @property
+    def has_enough(self) -> bool:
+        return self.limits.findings is not None and len(self.findings) >= self.limits.findings
+
+    def due(self) -> list[int]:
+        """The units that are still wanted, in the order in which they must be entered."""
+        enough = self.has_enough
+        return [i for i, unit in self.pending.items() if unit["kind"] == SHRINK or not enough]
+
+    def reached(self) -> Stop | None:
+        """The limit that ends the search, though findings may be left to shrink."""
+        limits = self.limits
+        if self.has_enough:
+            return Stop.FINDINGS
+        if not self.pending:
+            spent = limits.trials is not None and self.total("tried") >= limits.trials
+            return Stop.TRIALS if spent else Stop.COMPLETE
+        if limits.time is not None and self.elapsed >= limits.time:
+            return Stop.TIME
+        if limits.plateau is not None and self.elapsed - self.last_progress >= limits.plateau:
+            return Stop.PLATEAU
+        return None
+
+    def receive(self, report: Report) -> None:
+        """A report on a unit that has been entered already is ignored."""
+        self.elapsed = max(self.elapsed, report["elapsed"])
+        if report["unit"] in self.pending or report["unit"] >= self.planned:
+            self.arrived[report["unit"]] = report
+
+    def settle(self, in_order: bool = True) -> Iterator[Finding]:
+        """Enter the reports whose turn has come, and yield the findings that are to be stored."""
+        while True:
+            turn = self.due()[: 1 if in_order else None]
+            index = next((i for i in turn if i in self.arrived), None)
+            if index is None:
+                return
+            yield from self._enter(self.pending.pop(index), self.arrived.pop(index))
+            self._mark()
+            self.plan()
+
+    def _enter(self, unit: Unit, report: Report) -> Iterator[Finding]:
+        account = self.accounts[unit["search"]]
+        account.counts.update(report.get("counts", {}))
+        account.steps.update(report.get("steps", {}))
+        for elite in report.get("elites", ()):
+            if account.keep(elite):
+                self.last_progress = max(self.last_progress, report["elapsed"])
+        for hit in report["findings"]:
+            merit = account.merit(hit)
+            if unit["kind"] == SHRINK:
+                if report["cut_short"]:
+                    self._add({**unit, "finding": hit})
+            elif not (merit.simplest or merit.worst or self._wants_any(merit.rank)):
+                continue
+            if (name := name_of(hit)) in self.findings:
+                continue
+            finding = stamp(hit, seed=self.settings.seed)
+            account.record(finding)
+            self.findings[name] = {
+                "search": unit["search"],
+                "simplicity": list(simplicity(instance_of(finding))),
+                "failure": failure_of(finding),
+                "ratio": str(ratio_of(finding)),
+            }
+            self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
+            if unit["kind"] == SEARCH:
+                shrink = {"kind": SHRINK, "search": unit["search"], "finding": finding}
+                if merit.simplest or merit.rank < _FREE_FINDINGS:
+                    self._add({**shrink, "keep_ratio": False})
+                if merit.worst:
+                    self._add({**shrink, "keep_ratio": True})
+            yield finding
+
+    def _wants_any(self, rank: int) -> bool:
+        return rank < _FREE_FINDINGS or len(self.findings) < (self.limits.findings or 0)
+
+    def _mark(self) -> None:
+        """Add to the timeline, which is thinned so that its size stays bounded."""
+        point = {"elapsed": round(self.elapsed, 2), "tried": self.total("tried")}
+        line, gap = self.timeline, self.elapsed / _POINTS
+        if len(line) > 1 and line[-1]["elapsed"] - line[-2]["elapsed"] < gap:
+            line.pop()
+        line.append({**point, "findings": len(self.findings)})
+        if len(line) > _POINTS:
+            self.timeline = line[::2]
+
+    def plan(self) -> None:
+        """Fill the window. It starts narrow, so that early units can build on each other."""
+        window = min(_WIDEST_WINDOW, _FIRST_WINDOW + self.planned // 20)
+        while len(self.pending) < window and (unit := self._next_unit()):
+            self.accounts[unit["search"]].units += 1
+            self._add(unit)
+
+    def _add(self, unit: Unit) -> None:
+        self.pending[self.planned] = unit
+        self.planned += 1
+
+    def _next_unit(self) -> Unit | None:
+        searches, accounts = self.settings.searches, self.accounts
+        if searches[0].engine == SWEEP:
+            for place, (search, account) in enumerate(zip(searches, accounts, strict=True)):
+                if account.units < chunk_count(search):
+                    return {"kind": SEARCH, "search": place, "chunk": account.units}
+            return None
+        place = self._neediest()
+        search, account = searches[place], accounts[place]
+        trials = _UNIT_TRIALS[search.engine]
+        if self.limits.trials is not None:
+            promised = sum(unit.get("trials", 0) for unit in self.pending.values())
+            left = self.limits.trials - self.total("tried") - promised
+            trials = min(trials, left, max(left // 8, trials // 100, 50))
+        if trials <= 0:
+            return None
+        rng = random.Random(f"{self.settings.seed}:{self.planned}")
+        starts = 2 * bool(search.engine == "guided" and account.elites)
+        elites = [account.choose(rng) for _ in range(starts)]
+        return {"kind": SEARCH, "search": place, "trials": trials, "elites": elites}
+
+    def _neediest(self) -> int:
+        """The search that has had least counted work for its weight, with what is under way."""
+        waiting = Counter(u["search"] for u in self.pending.values() if u["kind"] == SEARCH)
+
+        def had(place: int) -> tuple[float, int]:
+            account = self.accounts[place]
+            done = account.units - waiting[place]
+            each = account.counts["work"] / done if done else 1e6
+            return each * account.units / self.settings.searches[place].weight, place
+
+        return min(range(len(self.accounts)), key=had)

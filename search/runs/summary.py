@@ -1,0 +1,84 @@
+"""What a run has done so far, live or finished. Reading it writes nothing."""
+
+from __future__ import annotations
+
+from collections import Counter
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from search.plan import SWEEP, Search
+from search.runs.account import Account
+from search.runs.folder import RunFolder
+from search.runs.ledger import SEARCH, Ledger
+from search.runs.lock import is_held
+from search.runs.settings import Stop
+from search.sweep.classes import chunk_count
+
+
+def summarize(folder: str | Path) -> dict[str, Any]:
+    """The keys are described in docs/runs.md."""
+    folder = Path(folder)
+    live, run = is_held(folder), RunFolder(folder)
+    ledger, settings = run.ledger, run.ledger.settings
+    for _ in ledger.settle():
+        pass
+    paths = {name: folder / "findings" / f"{name}.json" for name in ledger.findings}
+    stored = [name for name, path in paths.items() if path.exists()]
+    stored.sort(key=lambda name: (ledger.findings[name]["simplicity"], name))
+    rated = [name for name in stored if ledger.findings[name]["failure"] == "ratio"]
+    worst = min(rated, key=lambda name: Fraction(ledger.findings[name]["ratio"]), default=None)
+    failed = bool(run.events) and run.events[-1].get("reason") == Stop.ERROR
+    tried = ledger.total("tried")
+    return {
+        "run": str(folder),
+        "seed": settings.seed,
+        "version": settings.version,
+        "started": settings.started,
+        "live": live,
+        "stop": Stop.ERROR.value if failed else ledger.stop,
+        "elapsed": round(ledger.elapsed, 2),
+        "tried": tried,
+        **{name: ledger.total(name) for name in ("decided", "undecided", "unconfirmed", "hits")},
+        "rate": round(tried / ledger.elapsed, 1) if ledger.elapsed else 0.0,
+        "since_last_find": (
+            None if ledger.last_find is None else round(ledger.elapsed - ledger.last_find, 2)
+        ),
+        "findings": [str(paths[name]) for name in stored],
+        "worst": worst and str(paths[worst]),
+        "steps": dict(sum((account.steps for account in ledger.accounts), Counter[str]())),
+        "timeline": ledger.timeline,
+        "searches": [
+            _search(search, account, ledger, place)
+            for place, (search, account) in enumerate(
+                zip(settings.searches, ledger.accounts, strict=True)
+            )
+        ],
+    }
+
+
+def _search(search: Search, account: Account, ledger: Ledger, place: int) -> dict[str, Any]:
+    question, space, closest = search.question, search.space, account.closest
+    row = {
+        "label": search.label,
+        "rho": str(question.rho),
+        "claim": question.claim,
+        "rules": question.rules.to_json(),
+        "engine": search.engine,
+        "agents": list(space.agents),
+        "items": [space.item_range(n)[end] for end, n in enumerate(space.agents)],
+        "goods": space.goods,
+        "algorithm": question.algorithm,
+        **{k: account.counts[k] for k in ("tried", "decided", "undecided", "hits", "findings")},
+        "closest": closest
+        and {
+            "distance": closest["distance"],
+            "agents": len(closest["values"]),
+            "items": len(closest["values"][0]),
+        },
+        "steps": dict(account.steps),
+    }
+    if search.engine == SWEEP:
+        waiting = any(u["search"] == place and u["kind"] == SEARCH for u in ledger.pending.values())
+        row["complete"] = account.units == chunk_count(search) and not waiting
+    return row

@@ -1,0 +1,110 @@
+"""What a worker does with a task, on this machine or another. It writes no results."""
+
+from __future__ import annotations
+
+import threading
+import traceback
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from search.children import serve
+from search.engines.blind import blind
+from search.engines.guided import guided
+from search.engines.tally import Tally
+from search.files import version
+from search.finding import failure_of
+from search.judges import open_judge
+from search.minimizer import minimize
+from search.plan import Search
+from search.question import Judge, Question
+from search.scores.annealer import Annealer
+from solver import Budget, InputError
+from solver.oracle import warm_up
+from strategies.generators import generate
+from strategies.space import Space
+
+Task = dict[str, Any]
+
+_SHRINK_WORK = 12_000_000
+_SHRINK_HANG_SECONDS = 60
+_OPEN_JUDGES = 8
+_local = threading.local()
+
+
+def perform(task: Task) -> dict[str, Any]:
+    """The report on `task`, or an `error`: `input` if the user can mend it, else `harness`."""
+    try:
+        if task["version"] != version():
+            raise InputError(f"a worker has mms-stress {version()}, but this is {task['version']}")
+        search = Search.from_json(task["plan"])
+        judge = _judge(task["session"], search.question)
+        return _KINDS[task["kind"]](task, search, judge, np.random.default_rng(task["seed"]))
+    except InputError as error:
+        return {"error": "input", "message": str(error)}
+    except Exception:
+        return {"error": "harness", "message": traceback.format_exc()}
+
+
+def _judge(session: str, question: Question) -> Judge:
+    """A user's algorithm stays loaded between units, but not between sessions: it may be edited."""
+    judges: dict[tuple[str, Question], Judge] = vars(_local).setdefault("judges", {})
+    judge = judges.pop((session, question), None) or open_judge(question)
+    judges[session, question] = judge
+    if len(judges) > _OPEN_JUDGES:
+        judges.pop(next(iter(judges))).close()
+    return judge
+
+
+def _warm(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
+    """Load or compile the kernels, so that the run's clock does not count it."""
+    warm_up()
+    if judge.kinds is not None:
+        candidate = generate("equal", rng, Space((2, 2)), 0.5)
+        Annealer(search.question, search.space).score(candidate, rng)
+    return {}
+
+
+def _search(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
+    tally = Tally(search, judge, rng, task.get("trials", 0), task.get("elites", ()))
+    if search.engine == "guided":
+        guided(tally)
+    elif search.engine == "blind":
+        blind(tally)
+    elif search.engine == "hypothesis":
+        from search.engines.targeted import targeted
+
+        targeted(tally)
+    else:
+        from search.sweep.engine import sweep
+
+        sweep(tally, task["chunk"])
+    return tally.report()
+
+
+def _shrink(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
+    """Counted work bounds a shrink, except that of a hang, whose cost is all in waiting."""
+    finding, deadline = task["finding"], Budget(task["seconds"])
+    budget = deadline.limited(_SHRINK_WORK)
+    if failure_of(finding) == "hang" and task["seconds"] is None:
+        budget = Budget(_SHRINK_HANG_SECONDS, _SHRINK_WORK)
+    smallest = minimize(finding, judge, search.space, budget, rng, keep_ratio=task["keep_ratio"])
+    return {"findings": [smallest], "cut_short": deadline.exhausted}
+
+
+def _descend(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
+    from search.frontier.descent import descend
+
+    return descend(search, rng, task["known"], Budget(task["seconds"]))
+
+
+_KINDS: dict[str, Callable[[Task, Search, Judge, np.random.Generator], dict[str, Any]]] = {
+    "warm": _warm,
+    "search": _search,
+    "shrink": _shrink,
+    "descend": _descend,
+}
+
+if __name__ == "__main__":
+    serve(perform)
