@@ -23,8 +23,6 @@ _COMPILED_SLICE, _INTERPRETED_SLICE = 2_000_000, 10_000
 _TICKS_A_UNIT, _BIG_TICKS_A_UNIT = 128, 4
 _BIG_SUM_CELLS, _BIG_SUM_BITS = 2**19, 2**28
 
-_idle: list[workspace.Record] = []  # one for each thread that has been in the kernel at once
-
 
 def best_level(sizes: list[int], n: int, pool: int, grain: int, budget: Budget | None) -> Outcome:
     """Place `sizes` (falling, multiples of `grain`, more than `n` of them) in `n` >= 2 bins."""
@@ -58,7 +56,7 @@ def _run(
 ) -> list[int]:
     """Lower, upper, work and each item's bin. Between slices, Python sees Ctrl-C and the clock."""
     try:
-        record = _idle.pop()
+        record = workspace.idle.pop()
     except IndexError:
         record = workspace.Record()
     try:
@@ -72,7 +70,7 @@ def _run(
             if result[0] == result[1] or work >= limit or _late(budget):
                 return result
     finally:
-        _idle.append(record)
+        workspace.idle.append(record)
 
 
 def _interpret(

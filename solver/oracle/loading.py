@@ -40,8 +40,10 @@ def warm_up() -> None:
     """Load the compiled kernel now, compiling it first if no cache holds it."""
     global enter
     if enter is None and compiled.enabled():
-        function = compiled.jit(kernel.enter)
-        function(workspace.Record().array, 0, 0, 0, 0, 0, 0)
+        function, record = compiled.jit(kernel.enter), workspace.Record()
+        record.sizes[:5] = 3, 3, 2, 2, 2  # a real search, so that the next finds its pages ready
+        function(record.array, 2, 5, 0, 1, workspace.SUM_CELLS, kernel.FIRST_TURN)
+        workspace.idle.append(record)
         enter = function
 
 

@@ -7,7 +7,7 @@ Python integers under the same names. All state lives here, so a search can paus
 from __future__ import annotations
 
 from collections import defaultdict
-from mmap import mmap
+from mmap import ACCESS_COPY, mmap
 from types import SimpleNamespace
 from typing import Any
 
@@ -46,19 +46,24 @@ _BY_CELL = ("item", "size", "rest", "sums_start", "sums_end", "key")
 _TABLES = {"stamp": MEMO_SLOTS, "memo": SUM_CELLS // 2, "sums": SUM_CELLS}
 
 
+def _zeros(size: int) -> mmap:
+    """Memory that costs nothing until it is touched, and that a forked process does not share."""
+    return mmap(-1, size, access=ACCESS_COPY)
+
+
 def interpreted(n: int, m: int, fits: bool) -> Any:
     """The tables take memory only as they fill: 8 bytes a cell, if each value `fits` in that."""
     s = SimpleNamespace(**dict.fromkeys(_RESULTS + _SCALARS, 0), best=[0] * m)
     for names, length in ((_BY_ITEM, m + 1), (_BY_BIN, n), (_BY_CELL, n * (m + 1))):
         vars(s).update({name: [0] * length for name in names})
     for name, length in _TABLES.items():
-        table = memoryview(mmap(-1, 8 * length)).cast("q") if fits else defaultdict(int)
+        table = memoryview(_zeros(8 * length)).cast("q") if fits else defaultdict(int)
         setattr(s, name, table)
     return s
 
 
 class Record:
-    """The compiled form, for any problem within the limits. Untouched pages cost no memory."""
+    """The compiled form, for any problem within the limits."""
 
     def __init__(self) -> None:
         import numpy as np
@@ -71,6 +76,11 @@ class Record:
         }
         arrays = [(name, "i8", (length,)) for name, length in lengths.items()]
         results, scalars = ([(name, "i8") for name in names] for names in (_RESULTS, _SCALARS))
-        self.array: Any = np.zeros(1, np.dtype(results + arrays + scalars, align=True))
+        layout = np.dtype(results + arrays + scalars, align=True)
+        self.array: Any = np.frombuffer(_zeros(layout.itemsize), layout)
         self.results: Any = self.array.view(np.int64)
         self.sizes: Any = self.array["sizes"][0]
+
+
+idle: list[Record] = []
+"""Records to use again: one for each thread that has been in the kernel at once."""
