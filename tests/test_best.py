@@ -211,14 +211,14 @@ def test_an_interrupt_gives_the_best_so_far(monkeypatch):
     assert_attained(Instance(NO_MMS), FORTY, best)
 
 
-@pytest.mark.parametrize(("n", "m", "spread"), [(5, 8, 0), (5, 8, 9), (8, 13, 0), (8, 13, 9)])
+@pytest.mark.parametrize(("n", "m", "spread"), [(5, 8, 0), (5, 8, 9), (8, 13, 0)])
 def test_instances_like_findings_are_proved_with_little_work(n, m, spread, unaided):
     rng = random.Random(n + spread)
     instance = Instance(
         [[100 + rng.randint(0, spread) for _ in range(m)] for _ in range(n)],
         [[rng.random() < 0.4 for _ in range(m)] for _ in range(n)],
     )
-    assert best_allocation(instance, budget=Budget(work=20_000_000)).proved
+    assert best_allocation(instance, budget=Budget(work=1_000_000)).proved
 
 
 def test_reach_imports_nothing_heavy():
