@@ -268,7 +268,7 @@ def test_a_divide_step_needs_only_its_gives():
 
 
 def test_a_variant_may_show_steps_of_its_own_and_is_judged_by_its_allocation():
-    variant = {**RATIO, "policy": "adversarial", "steps": [step("my-step", (1, 1, "1"))]}
+    variant = {**RATIO, "policy": "adversarial", "variant_steps": [step("my-step", (1, 1, "1"))]}
     assert check(variant).status == "ok"
     assert check(changed(variant, "ratio", "1/4")).status == "failed"
 

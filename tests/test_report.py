@@ -85,8 +85,9 @@ def summary(**changes):
     }
     run = {"run": "r", "seed": 42, "version": "1", "started": "2026-01-01T00:00:00", "live": False}
     times = {"stop": "plateau", "elapsed": 90.0, "rate": 137.2, "since_last_find": None}
+    counts["unconfirmed"] = 2
     timeline = [{"elapsed": 30.0, "tried": 4000, "findings": 0}]
-    searches = [{**search, **counts}]
+    searches = [{**search, **counts, "findings": 0}]
     return {**run, **times, **counts, "timeline": timeline, "searches": searches, **changes}
 
 
@@ -97,12 +98,18 @@ def test_a_run_that_found_nothing_says_what_it_covered():
         "stopped on a plateau",
         "12,345 tried",
         "17 undecided",
-        "angelic, guided, smallest global",
+        "2 hits that the checker could not decide",
         "0.0125 at 4 \N{MULTIPLICATION SIGN} 7",
         "two-agent 0, divide 4,321",
         "<i>night</i>",
     ):
         assert expected in text
+
+
+def test_a_sweep_says_which_classes_it_did_not_finish():
+    run = summary()
+    run["searches"] = [{**run["searches"][0], "complete": done} for done in (True, False, True)]
+    assert Page(page(Results(runs={Path("r"): run}))).text.count("class not finished") == 1
 
 
 def test_a_live_run_is_told_from_one_that_was_killed():
@@ -129,6 +136,7 @@ def test_a_real_run_is_reported_from_any_of_its_paths(stress, report):
         assert written.count("run") == 1 and not written.warnings
         assert written.count("finding") == len(run["findings"])
         assert f"{run['tried']:,} tried" in written.text and "count of trials" in written.text
+        assert re.search(r'<td><a href="#finding-\d">2 &times; [23]</a>', written.html)
     Path(run["run"], "state.json").write_text("{")
     written = report()
     assert "state.json" in written.warnings[0] and written.count("finding") == len(run["findings"])

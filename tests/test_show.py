@@ -112,14 +112,13 @@ def test_the_code_that_a_finding_names_is_never_loaded(stress):
     assert result.stdout.startswith("Unconfirmed") and not Path("loaded").exists()
 
 
-@pytest.mark.parametrize("key", ["steps", "variant_steps"])
-def test_the_illegal_steps_of_a_variant_are_pointed_out(key):
+def test_the_illegal_steps_of_a_variant_are_pointed_out():
     steps = [step("one-agent", (0, 0, "1")), step("mine", (1, 0, "1"))]
-    text = told({**own("infeasible", TWICE), key: steps})
+    text = told(own("infeasible", TWICE, variant_steps=steps))
     assert "2. Step mine. Agent 1 takes item 0" in text
     assert text.count("Illegal") == 1 and "more of item 0 than is left" in text
     with pytest.raises(InputError, match="do not add up"):
-        render({**own("infeasible", TWICE), key: steps[:1]})
+        render(own("infeasible", TWICE, variant_steps=steps[:1]))
 
 
 def test_a_variant_that_stops_early_is_not_said_to_be_stuck():

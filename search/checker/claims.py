@@ -73,9 +73,6 @@ def _finding(data: object, meter: Meter) -> str:
     instance, mms = _instance(finding, meter)
     unserved = fields.agents(finding["unserved"], "unserved", instance.n)
     listed = fields.sequence(finding["steps"], "steps")
-    if claim == "algorithm" and finding.get("policy") is not None:
-        fields.choice(finding["policy"], "policy", *POLICIES)
-        listed = []  # a variant has steps of its own, and its claim rests on the allocation alone
     steps = [
         fields.step(step, f"steps[{at}]", instance.n, instance.m) for at, step in enumerate(listed)
     ]
@@ -163,6 +160,8 @@ def _algorithm(
     failure = fields.choice(finding.get("failure"), "failure", *FAILURES)
     if not isinstance(finding.get("algorithm"), str):
         raise Failed("algorithm is not text")
+    if finding.get("policy") is not None:
+        fields.choice(finding["policy"], "policy", *POLICIES)
     limit = finding.get("call_limit")
     if limit is not None and fields.number(limit, "call_limit") <= 0:
         raise Failed("call_limit is not positive")

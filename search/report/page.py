@@ -124,13 +124,21 @@ def _finding(found: Found, anchor: str, featured: bool) -> Markup:
     )
 
 
+def _answers(case: Case, search: dict[str, Any]) -> bool:
+    """Whether `case` is a finding for the question that `search` asks."""
+    found = case.claim, str(case.rho), case.rules.to_json(), case.finding.get("algorithm")
+    return found == tuple(search[key] for key in ("claim", "rho", "rules", "algorithm"))
+
+
 def _run(
     folder: Path, summary: dict[str, Any], cases: dict[Path, Case], anchors: dict[Path, str]
 ) -> Markup:
-    def smallest(paths: list[str]) -> tuple[Case, str] | None:
-        """Paths are matched by name, since the folder may have been moved."""
-        files = {(folder / "findings" / Path(path).name).resolve() for path in paths}
-        return next(((case, anchors[p]) for p, case in cases.items() if p in files), None)
+    stored = (Path(path).resolve() for path in summary["findings"])
+    own = [(cases[path], anchors[path]) for path in stored if path in cases]
+
+    def smallest(search: dict[str, Any]) -> tuple[Case, str] | None:
+        answers = (entry for entry in own if search["findings"] and _answers(entry[0], search))
+        return next(answers, None)
 
     now = {**summary, "findings": len(summary["findings"])}
     timeline = [*summary["timeline"], now]
@@ -142,7 +150,6 @@ def _run(
             stop="running" if summary["live"] else _STOPS.get(summary["stop"], summary["stop"]),
             kinds=KINDS,
             smallest=smallest,
-            default_rules=DEFAULT_RULES.to_json(),
             charts=[
                 Markup(charts.progress(timeline, "tried", "Candidates tried")),
                 Markup(charts.progress(timeline, "findings", "Findings")),

@@ -29,6 +29,12 @@ def line_html(line: Line) -> Markup:
     return Markup("".join(map(span_html, line)))
 
 
+def _short(rho: str) -> str:
+    """0.62 for 31/50, but 2/3 as it is."""
+    text = decimal(Fraction(rho))
+    return text if Fraction(text) == Fraction(rho) else rho
+
+
 def _printable(value: object) -> object:
     """Applied to every expression, so no path or label brings a control character to the page."""
     if isinstance(value, float):
@@ -51,6 +57,7 @@ def _environment() -> Environment:
         line=line_html,
         counted=counted,
         decimal=decimal,
+        short=_short,
         duration=format_duration,
         range=format_span,
         commas="{:,}".format,

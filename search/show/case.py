@@ -80,9 +80,8 @@ def refusing(where: str) -> Iterator[None]:
 
 
 def _read(finding: dict[str, Any], seconds: float) -> Case:
-    # A variant's steps follow rules that the checker does not know.
     own = finding["claim"] == "algorithm"
-    verdict = check({**finding, "steps": []} if own and finding.get("steps") else finding, seconds)
+    verdict = check(finding, seconds)
     if verdict.status == "failed":
         raise InputError(verdict.reason)
     with reading():  # the checker may have run out of time before it read these
@@ -98,7 +97,7 @@ def _read(finding: dict[str, Any], seconds: float) -> Case:
     if min(shares) < 0:
         raise InputError("mms holds a negative share")
     rules = Rules(stated.get("smallest", "local"), stated.get("divider", "lemmas"))
-    steps = (own and finding.get("variant_steps")) or finding["steps"]
+    steps = finding.get("variant_steps", []) if own else finding["steps"]
     run = Run(instance, shares, read_moves(instance, shares, steps), rho)
     case = Case(finding, finding["claim"], rho, rules, instance, shares, run, verdict)
     if own:
