@@ -31,6 +31,7 @@ _CONSTRAINTS = ("capacities", "conflicts", "entitlements", "weights")
 class Instance:
     """Agent `i` values item `j` at `values[i][j]`, and can use part of it if `divisible[i][j]`.
 
+    `values` is a list of rows, an array, a data frame or `{agent: {item: value}}`.
     Anything but a full matrix of non-negative numbers raises `InputError`, whose message counts
     rows and columns from 1.
     """
@@ -47,6 +48,10 @@ class Instance:
         agents: Iterable[str] | None = None,
         items: Iterable[str] | None = None,
     ) -> None:
+        if isinstance(values, Mapping) or isinstance(divisible, Mapping) or _is_frame(values):
+            named = {"values": values, "agents": agents, "items": items}
+            vars(self).update(vars(interpret(named, divisible)[0]))
+            return
         rows = _matrix(values, "values")
         if not rows or not rows[0]:
             raise InputError(
@@ -133,7 +138,7 @@ def interpret(data: Any, divisible: Any = None) -> tuple[Instance, list[str]]:
     flags = record.get("divisible") if divisible is None else divisible
     agents, items = _names(record.get("agents"), "agents"), _names(record.get("items"), "items")
     notes = []
-    if hasattr(values, "columns") and hasattr(values, "to_dict"):  # a pandas data frame
+    if _is_frame(values):
         agents = agents or _names(values.index, "agents")
         items = items or _names(values.columns, "items")
         values = list(values.itertuples(index=False, name=None))
@@ -142,8 +147,13 @@ def interpret(data: Any, divisible: Any = None) -> tuple[Instance, list[str]]:
         values = _in_order(values, agents, "values", "agents", None)
     values = _sequence(values, "values", "a list of rows, one for each agent")
     if any(isinstance(row, Mapping) for row in values):
-        if not all(isinstance(row, Mapping) for row in values):
-            raise InputError("values: some agents have a list and others name their items")
+        for i, row in enumerate(values):
+            if not isinstance(row, Mapping):
+                who = f" ({quoted(agents[i])})" if agents and i < len(agents) else ""
+                raise InputError(
+                    f"values, row {i + 1}{who}: expected {{item: value}} as for the other agents, "
+                    f"not {quoted(row)}"
+                )
         seen = dict.fromkeys(key for row in values for key in row)
         items = items or tuple(dict.fromkeys(_name(key, "items") for key in seen))
         check_size(len(values), len(items))
@@ -152,11 +162,22 @@ def interpret(data: Any, divisible: Any = None) -> tuple[Instance, list[str]]:
         ]
         if len({item.casefold() for item in items}) < len(items):
             notes.append("some item names differ only in case; they count as different items")
+    if _is_frame(flags) and agents and items:  # by label, since its order may be another
+        labels = _names(flags.index, "divisible") or ()
+        lines = flags.itertuples(index=False, name=None)
+        columns = _names(flags.columns, "divisible") or ()
+        rows = [dict(zip(columns, line, strict=True)) for line in lines]
+        flags = dict(zip(labels, rows, strict=True))
     if isinstance(flags, Mapping):
         flags = _in_order(flags, agents or (), "divisible", "agents", {})
         flags = [_named_flags(row, items, values, i) for i, row in enumerate(flags, 1)]
     instance = Instance(values, flags, agents, items)
     return instance, notes + _ignored(record, instance)
+
+
+def _is_frame(data: Any) -> bool:
+    """Whether this is a pandas data frame, without importing pandas."""
+    return hasattr(data, "itertuples")
 
 
 def _record(data: Any) -> Mapping[Any, Any]:

@@ -39,7 +39,7 @@ def rational(value: object) -> Fraction:
 def _from_text(text: str) -> Fraction:
     """Lengths and exponents are checked before any big integer is built."""
     if len(text) > 2 * MAX_DIGITS + 10:
-        cause = TOO_MANY_DIGITS if text[1:9].strip("0123456789./") == "" else "is not a number"
+        cause = TOO_MANY_DIGITS if text[1:9].strip("0123456789./eE+-") == "" else "is not a number"
         raise InputError(f"{quoted(text)} {cause}")
     if match := _DECIMAL.fullmatch(text):
         sign, whole, decimals, exponent = match.groups("")

@@ -61,7 +61,7 @@ def parse_instance(data: bytes, name: str, options: Options | None = None) -> Lo
         if options.layout == "json" or (is_json and not options.layout):
             content = parse_json(text)
         else:
-            return _loaded(_read_matrix(text, options, notes), name, notes, None)
+            return _loaded(_read_matrix(text, name, options, notes), name, notes, None)
     if _is_stored(content):
         check_format(content, name)
         document = content if "instance" in content else None
@@ -70,12 +70,12 @@ def parse_instance(data: bytes, name: str, options: Options | None = None) -> Lo
     return _loaded(instance, name, notes + ignored, document)
 
 
-def _read_matrix(text: str, options: Options, notes: list[str]) -> Instance:
+def _read_matrix(text: str, name: str, options: Options, notes: list[str]) -> Instance:
     text, delimiter = prepare(text, options)
     if options.layout == "spliddit":
         return read_spliddit(text, delimiter if delimiter in ",;" else " ", options, notes)
     told_table = options.layout or options.header is not None or options.row_names is not None
-    if not told_table and is_spliddit(text, notes):
+    if not told_table and is_spliddit(text, name, notes):
         return read_spliddit(text, " ", options, notes)
     return read_table(text, delimiter, options, notes)
 

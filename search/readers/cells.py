@@ -41,6 +41,8 @@ _ASCII = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # full-width forms
 _ASCII |= str.maketrans("\u2212\u2019\u00a0\u202f\u2009", "-'   ")
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|null|none|true|false|#\S+[!?A]|\W*", re.I)
 _NEAR_NUMBER = re.compile(r"[\W\d]*[^\W\d]?[\W\d]*")
+_UNIT = r"(?:USD|EUR|GBP|CHF|JPY|CNY|INR|ILS|NIS|CAD|AUD|kr\.?|pts?\.?|points?)"
+_AMOUNT = re.compile(rf"[\d., ]+{_UNIT}|{_UNIT} ?\d[\d., ]*")
 
 
 def _bare(text: str) -> str:
@@ -55,10 +57,10 @@ def is_number(text: str) -> bool:
 
 
 def is_word(text: str) -> bool:
-    """Whether this can only be a name: not a number, a slip for one (1O), or a gap (N/A)."""
+    """Whether this can only be a name: not a number, a slip (1O, 5 EUR) or a gap (N/A)."""
     bare = _bare(text)
     slip = not bare[:1].isalpha() and _NEAR_NUMBER.fullmatch(bare[:50])
-    return not (slip or _MISSING.fullmatch(bare) or is_number(text))
+    return not (slip or _AMOUNT.fullmatch(bare) or _MISSING.fullmatch(bare) or is_number(text))
 
 
 def read_values(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import json
 import re
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from solver.errors import InputError
-from solver.limits import MAX_DIGITS, MAX_ENTRIES, MAX_NESTING, quoted
+from solver.limits import MAX_DIGITS, MAX_ENTRIES, MAX_NESTING, check_size, quoted
 from solver.rationals import rational
 
 _TOKEN = re.compile(r'("[^"\\]*(?:\\.[^"\\]*)*"?)(\s*:)?|[\[\]{}]')
@@ -25,12 +26,16 @@ _SLIPS = (
 
 def parse_json(text: str) -> Any:
     """The value of `text`, with each decimal as a `Fraction`."""
+    if sum(map(text.count, ",[{")) > MAX_ENTRIES:
+        raise InputError(f"more than the limit of {MAX_ENTRIES:,} entries")
+    _check_matrix(_outline(text))
     _check_structure(text)
     faults: list[InputError] = []
 
-    def exact(token: str) -> Fraction | InputError:
+    @functools.cache
+    def exact(token: str) -> Fraction | InputError | None:
         try:
-            return rational(token)
+            return None if faults else rational(token)
         except InputError as fault:  # the parser does not say where it is, so mark the place
             faults.append(fault)
             return fault
@@ -38,23 +43,42 @@ def parse_json(text: str) -> Any:
     def integer(token: str) -> object:
         return int(token) if len(token) <= MAX_DIGITS else exact(token)
 
-    try:
-        data = json.loads(text, parse_float=exact, parse_int=integer, parse_constant=exact)
-    except json.JSONDecodeError as error:
-        hints = [hint for slip, hint in _SLIPS if re.compile(slip).match(text, error.pos)]
-        if error.msg == "Extra data" and text[error.pos] in "[{":
-            hints = ["a file holds one instance, and a second one starts here"]
-        cause = "; ".join([f"not valid JSON ({error.msg.removesuffix(' at')})", *hints[:1]])
-        raise InputError(f"{_position(text, error.pos)}: {cause}") from None
+    data = json.loads(text, parse_float=exact, parse_int=integer, parse_constant=exact)
     if faults:
         raise InputError(f"{_place(next(_paths(data, faults[0]), ()))}: {faults[0]}")
     return data
 
 
+def _outline(text: str) -> Any:
+    """The value of `text` without its numbers, which take far longer to build than the rest."""
+    try:
+        return json.loads(text, parse_float=bool, parse_int=bool)
+    except RecursionError:
+        _check_structure(text)  # which says where
+        raise
+    except json.JSONDecodeError as error:
+        _check_structure(text[: error.pos])
+        hints = [hint for slip, hint in _SLIPS if re.compile(slip).match(text, error.pos)]
+        if error.msg == "Extra data" and text[error.pos] in "[{":
+            hints = ["a file holds one instance, and a second one starts here"]
+        cause = "; ".join([f"not valid JSON ({error.msg.removesuffix(' at')})", *hints[:1]])
+        raise InputError(f"{_position(text, error.pos)}: {cause}") from None
+
+
+def _check_matrix(outline: Any) -> None:
+    """Refuse too many agents or items, wherever an instance keeps its values."""
+    for key in ("instance", "values", "valuations"):
+        if isinstance(outline, dict):
+            outline = outline.get(key, outline)
+    if isinstance(outline, dict | list):
+        check_size(len(outline), 0)
+        rows = outline.values() if isinstance(outline, dict) else outline
+        lengths = [len(row) for row in rows if isinstance(row, dict | list)]
+        check_size(len(lengths), max(lengths, default=0))
+
+
 def _check_structure(text: str) -> None:
-    """Refuse size, depth and repeated keys before the parser builds anything."""
-    if sum(map(text.count, ",[{")) > MAX_ENTRIES:
-        raise InputError(f"more than the limit of {MAX_ENTRIES:,} entries")
+    """Refuse depth and repeated keys, both of which the parser lets pass."""
     keys: list[set[str]] = []  # of each open bracket
     for token in _TOKEN.finditer(text):
         if token[0] in "[{":
@@ -62,17 +86,10 @@ def _check_structure(text: str) -> None:
             if len(keys) > MAX_NESTING:
                 place = _position(text, token.start())
                 raise InputError(f"{place}: nested deeper than the limit of {MAX_NESTING} levels")
-        elif not keys:
-            return  # the parser stops here too
         elif token[0] in "]}":
             keys.pop()
-            if not keys:
-                return
-        elif token[2]:
-            try:
-                key = json.loads(token[1]) if "\\" in token[1] else token[1][1:-1]
-            except ValueError:
-                return
+        elif token[2] and keys:
+            key = json.loads(token[1]) if "\\" in token[1] else token[1][1:-1]
             if key in keys[-1]:
                 place = _position(text, token.start())
                 raise InputError(f"{place}: the key {quoted(key)} appears twice in one object")

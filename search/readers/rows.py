@@ -22,7 +22,7 @@ MAX_PREAMBLE = 50
 DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.I | re.M)
-_COMMENT = re.compile(r"^#(?:[ #].*)?$", re.M)
+_COMMENT_OR_RULE = re.compile(r"^(?:#(?:[ #].*)?|\| ?:?--[-:| ]*)$", re.M)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -32,7 +32,7 @@ def prepare(text: str, options: Options) -> tuple[str, str]:
         raise InputError(f"more than the limit of {MAX_ENTRIES:,} cells and lines")
     *skipped, text = text.split("\n", options.skip_lines)
     text = "\n" * len(skipped) + (text if len(skipped) == options.skip_lines else "")
-    text = _COMMENT.sub("", text if text.isascii() else text.translate(_INVISIBLE))
+    text = _COMMENT_OR_RULE.sub("", text if text.isascii() else text.translate(_INVISIBLE))
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" * declared[0].count("\n") + text[declared.end() :]
@@ -43,15 +43,18 @@ def prepare(text: str, options: Options) -> tuple[str, str]:
 
 def split(text: str, delimiter: str) -> list[Row]:
     """The rows that are not blank. A space stands for any run of spaces and tabs."""
-    rows: list[Row] = []
+    records: list[tuple[int, list[str]]] = []
     count = 0
     for line, texts in _records(text, delimiter):
         count += len(texts)
         check_size(0, len(texts) - MAX_PREAMBLE)
-        check_size(len(rows) - MAX_PREAMBLE, 0)
+        check_size(len(records) - MAX_PREAMBLE, 0)
         if count > 1.1 * MAX_CELLS:  # with room for names
             raise InputError(f"more than the limit of {MAX_CELLS:,} values (agents x items)")
-        rows.append([Cell(line, column, text) for column, text in enumerate(texts, 1)])
+        records.append((line, texts))
+    rows = [[Cell(line, j, cell) for j, cell in enumerate(texts, 1)] for line, texts in records]
+    if rows and "\n" in rows[-1][-1].text and text.count('"') % 2:
+        raise rows[-1][-1].error("a quote opens here and is never closed")
     return rows
 
 

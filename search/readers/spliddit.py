@@ -15,7 +15,7 @@ from solver.limits import check_size, quoted
 _SIZE_LINE = re.compile(r"^[ \t]*\d{1,18}([ \t]+)\d{1,18}[ \t]*$", re.M | re.ASCII)
 
 
-def is_spliddit(text: str, notes: list[str]) -> bool:
+def is_spliddit(text: str, name: str, notes: list[str]) -> bool:
     """Whether the first line of numbers gives the size, and is not an agent with two items."""
     size = _SIZE_LINE.search(text)
     if not size:
@@ -30,9 +30,12 @@ def is_spliddit(text: str, notes: list[str]) -> bool:
     fits = len(rest) in (n, n + 1) and len(rest) > 0 and len(rest[0]) == m
     set_apart = bool(rest) and rest[0][0].row > first[0].row + 1
     tabbed = "\t" in size[1]
+    doubt = f"'{n} {m}' may be the size of a Spliddit matrix or the values of an agent"
+    if fits and m == 2 and tabbed and name.lower().endswith((".tsv", ".csv")):
+        notes.append(first[0].note(f"{doubt}; it is read as values (or pass --layout spliddit)"))
+        return False
     if fits and m == 2 and not set_apart:
-        doubt = f"'{n} {m}' may be the size of a Spliddit matrix or the values of an agent"
-        if tabbed or above:
+        if tabbed or above or n == 1:
             raise first[0].error(f"{doubt}; pass --layout spliddit or --layout table")
         notes.append(first[0].note(f"{doubt}; it is read as the size (or pass --layout table)"))
     return fits or not (tabbed or above)

@@ -26,17 +26,22 @@ _CORNER = re.compile(
     re.I,
 )
 _ITEMS = re.compile(r"(?:item|good|object)s?(?:[ _-]?(?:id|name))?", re.I)
+_REMARKS = re.compile(r"(?:remark|note|comment)s?|e-?mail(?: address)?|timestamp|date", re.I)
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum):?", re.I)
 
 
 def read_table(text: str, delimiter: str, options: Options, notes: list[str]) -> Instance:
-    rows = _without_titles(split(text, delimiter), options, notes)
+    rows = split(text, delimiter)
+    rows = _without_titles(rows, _prose(text, rows, delimiter), options, notes)
     if not any(is_number(cell.text) for row in rows for cell in row) and len(rows) < 2:
         raise InputError("found no rows of values; expected JSON, CSV, TSV or a Spliddit matrix")
     if len(rows) > 1:
         margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in rows)
         rows = [row[margin:] for row in rows]
     has_header = _has_header(rows, notes) if options.header is None else options.header
+    if has_header and len(rows) > 1:
+        rows = _without_remarks(rows, notes)
+        rows = rows if options.row_names is False else _names_first(rows)
     header, body = (rows[0], rows[1:]) if has_header else (None, rows)
     if not body:
         raise InputError("found no rows of values below the header")
@@ -47,9 +52,7 @@ def read_table(text: str, delimiter: str, options: Options, notes: list[str]) ->
     if header and has_names and len(header) == width - 1:  # no corner cell, as R writes it
         header = [header[0]._replace(text=""), *header]
     if header and len(header) != width:
-        raise _ragged(
-            header, body[0], "; if it is a title, pass --skip-lines " + str(header[0].row)
-        )
+        raise _ragged(header, body[0], _title_advice(header))
     if header and has_names and _ITEMS.fullmatch(header[0].text):
         notes.append(header[0].note(f"rows are read as agents, despite {quoted(header[0].text)}"))
     columns = [
@@ -64,6 +67,8 @@ def read_table(text: str, delimiter: str, options: Options, notes: list[str]) ->
     values, stars = read_values(cells, delimiter, options.decimal, notes)
     agents = _names([row[0] for row in body], "agent") if has_names else None
     items = _names([header[j] for j in columns], "item") if header else None
+    if header and (starred := [header[j] for j in columns if header[j].text.endswith("*")]):
+        notes.append(starred[0].note("a star in a name does nothing; put it after each value"))
     n = len(values) - _is_total(agents, values, "row", notes)
     m = len(columns) - _is_total(items, list(zip(*values, strict=True)), "column", notes)
     return Instance(
@@ -78,14 +83,31 @@ def _filled(row: Row) -> list[str]:
     return [cell.text for cell in row if cell.text]
 
 
-def _without_titles(rows: list[Row], options: Options, notes: list[str]) -> list[Row]:
+def _prose(text: str, rows: list[Row], delimiter: str) -> set[int]:
+    """The first rows that are punctuated like a sentence, with a space after each delimiter."""
+    if delimiter not in ",;" or not rows:
+        return set()
+    starts = [row[0].row for row in rows[:MAX_PREAMBLE]]
+    lines = text.split("\n", starts[-1])
+    tight = re.compile(rf"{delimiter}\S")
+    return {k for k in starts if not tight.search(lines[k - 1].rstrip(delimiter))}
+
+
+def _without_titles(
+    rows: list[Row], prose: set[int], options: Options, notes: list[str]
+) -> list[Row]:
     """Drop what stands above a wider row of words, and lone phrases above the first full row."""
     start = 0
     for k, row in enumerate(rows[: min(MAX_PREAMBLE, len(rows) - 1)]):
         texts = _filled(row)
         if len(texts) > 1 and all(map(is_word, texts)) and options.header is not False:
             set_apart = k > 0 and row[0].row > rows[k - 1][0].row + 1
-            if all(_is_caption(above, len(row), set_apart) for above in rows[:k]):
+            sentences = set() if row[0].row in prose else prose
+            if all(
+                _is_caption(above, len(row), set_apart)
+                or (above[0].row in sentences and _is_phrase(" ".join(_filled(above))))
+                for above in rows[:k]
+            ):
                 start = k
     while start < min(MAX_PREAMBLE, len(rows) - 1):
         row, below = rows[start : start + 2]
@@ -104,7 +126,7 @@ def _is_caption(row: Row, width: int, set_apart: bool) -> bool:
     """Whether `row` can be a title, or a line such as `Year,2024`, above a header this wide."""
     texts = _filled(row)
     if any(map(is_number, texts)):
-        return len(texts) <= 2 and len(row) < width and is_word(texts[0])
+        return len(row) < width and (len(texts) == 1 or (len(texts) == 2 and is_word(texts[0])))
     return set_apart or len(row) < width or len(texts) == 1
 
 
@@ -112,6 +134,39 @@ def _is_phrase(text: str) -> bool:
     """Words, and not a row of values that was typed with another delimiter."""
     words = re.split(r"[\s,;|]+", text)
     return is_word(text) and (len(words) < 3 or not all(map(is_number, words[1:])))
+
+
+def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
+    """Drop each column that is headed like Notes or Timestamp and has no number in it."""
+    header, *body = rows
+    if max(map(len, body)) > len(
+        header
+    ):  # no corner cell, so names do not stand over their columns
+        return rows
+    remarks = {
+        j
+        for j, cell in enumerate(header)
+        if _REMARKS.fullmatch(cell.text)
+        and not any(is_number(row[j].text) for row in body if j < len(row))
+    }
+    kept = [[cell for j, cell in enumerate(row) if j not in remarks] for row in rows]
+    if not remarks or not all(kept):
+        return rows
+    for j in sorted(remarks):
+        notes.append(header[j].note(f"the column {quoted(header[j].text)} is skipped as remarks"))
+    return kept
+
+
+def _names_first(rows: list[Row]) -> list[Row]:
+    """Move a column of words that is headed like Agent to the front, if values stand there."""
+    header, *body = rows
+    if len(set(map(len, rows))) == 1 and all(is_number(row[0].text) for row in body):
+        for j, cell in enumerate(header):
+            if _CORNER.fullmatch(cell.text) and all(is_word(row[j].text) for row in body):
+                if not header[0].text or _CORNER.fullmatch(header[0].text):
+                    return [row[j : j + 1] + row[1:j] + row[j + 1 :] for row in rows]  # an index
+                return [row[j : j + 1] + row[:j] + row[j + 1 :] for row in rows]
+    return rows
 
 
 def _counts_up(cells: Sequence[Cell]) -> bool:
@@ -148,6 +203,7 @@ def _has_header(rows: list[Row], notes: list[str]) -> bool:
             raise cell.error(
                 f"{quoted(cell.text)} is not a number; if this row names the items, pass "
                 + (flags if cell is corner else "--header")
+                + (_title_advice(first) if len(first) != len(rows[1]) else "")
             )
     values = first[named:]
     if len(values) > 2 and _counts_up(values) and not _counts_up(rows[1][named:]):
@@ -191,14 +247,19 @@ def _width(header: Row | None, body: list[Row]) -> int:
     width = len(header) if header and len(header) in lengths else lengths.most_common(1)[0][0]
     for row in body:
         if len(row) != width:
-            raise _ragged(row, next(other for other in body if len(other) == width))
+            model = next(other for other in body if len(other) == width)
+            raise _ragged(row, model, _title_advice(row) if row is body[0] and not header else "")
     if header and len(header) > width and all(is_word(text) for text in _filled(header)):
-        raise _ragged(body[0], header, f"; if that is a title, pass --skip-lines {header[0].row}")
+        raise _ragged(body[0], header, _title_advice(header))
     return width
 
 
+def _title_advice(row: Row) -> str:
+    return f"; if row {row[0].row} is a title, pass --skip-lines {row[0].row}"
+
+
 def _ragged(row: Row, model: Row, advice: str = "") -> InputError:
-    place = row[0]._replace(column=row[0].column + min(len(row), len(model)))
+    place = row[0]._replace(column=max(row, model, key=len)[min(len(row), len(model))].column)
     cause = "a cell is missing" if len(row) < len(model) else "a cell too many"
     return place.error(
         f"{cause}; this row has length {len(row)} and row {model[0].row} has length "

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import sys
 
 from solver.errors import InputError
@@ -22,6 +23,7 @@ _NOT_TEXT = {
     b"\x1f\x8b": "compressed with gzip; unpack it first",
     b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
 }
+_FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.S)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -63,9 +65,12 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:
         raise InputError("this is not text (it has NUL bytes); if it is, pass --encoding")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text and (fenced := _FENCED.fullmatch(text)):  # pasted from Markdown
+        text = fenced[1] + fenced[2]
     if not text.strip():
         raise InputError("the file is empty")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text
 
 
 def _wide_encoding(data: bytes) -> str | None:
