@@ -63,7 +63,10 @@ def rows(
 def rhos(
     low: object = "1/2", high: object = 1, max_denominator: int = 100
 ) -> st.SearchStrategy[Fraction]:
-    """Thresholds from `low` to `high`, both included. The ends are written as for `--rho`."""
+    """Thresholds from `low` to `high`, both included. The ends are written as for `--rho`.
+
+    Denominators go up to `max_denominator`, or to that of an end if it is larger.
+    """
     first, last = parse_rho(low), parse_rho(high)
     if first > last:
         raise InputError(f"rhos: low ({first}) is above high ({last})")
