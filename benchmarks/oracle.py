@@ -67,6 +67,7 @@ def complete_greedy(row: Row, cap: float) -> Answer:
 
     def watch(*_: object) -> None:
         if time.process_time() > deadline:
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
             raise TimeoutError
 
     signal.signal(signal.SIGALRM, watch)
@@ -79,6 +80,7 @@ def complete_greedy(row: Row, cap: float) -> Answer:
             outputtype=prtpy.out.Sums,
             objective=prtpy.obj.MaximizeSmallestSum,
         )
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
     except TimeoutError:
         return None, False
     finally:
