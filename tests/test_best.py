@@ -15,6 +15,7 @@ from solver.best.knapsack import best_bundle
 from solver.budget import Budget
 from solver.errors import InputError, Undecided
 from solver.instance import Instance
+from strategies.families import paper_family, paper_limit
 
 # Feige, Sapir and Tauber, arXiv:2104.04977. Every share is 40.
 NO_MMS = [
@@ -199,6 +200,13 @@ def test_any_budget_gives_a_real_allocation_and_a_valid_bound():
     assert proved == {False, True}
     with pytest.raises(Undecided):
         reach(instance, FORTY, budget=Budget(work=50))
+
+
+def test_a_large_instance_gets_a_useful_allocation_early():
+    instance, shares = paper_family(21), [1 / paper_limit(21)] * 64
+    best = best_allocation(instance, shares, Budget(work=150_000))
+    assert best.ratio > Fraction(2, 3)
+    assert_attained(instance, shares, best)
 
 
 def test_an_interrupt_gives_the_best_so_far(monkeypatch):

@@ -7,15 +7,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
-from solver.allocation import Allocation
+from solver.allocation import Allocation, bundle_value
 from solver.best.branching import decide
 from solver.best.demand import Owners, Question
+from solver.best.picking import pick
 from solver.best.proposal import poorest_picks, propose
 from solver.best.sharing import share_the_rest
 from solver.budget import Budget
 from solver.errors import InputError, Undecided
 from solver.instance import Instance
 
+_PICKS = 4
 _PROBE_WORK = 200_000
 
 
@@ -79,6 +81,7 @@ class _Search:
         self.upper = min(average, *(sum(row, Fraction(0)) for row in scaled))
 
     def run(self) -> None:
+        self._pick()
         self._complete(self.picked)
         if self.found[0] < self.upper:
             self._complete(propose(self.question, self.upper, self.budget) or {})
@@ -96,6 +99,27 @@ class _Search:
                 ceiling = self.upper
             elif (gap := ceiling - self.found[0]) > 4 * (self.found[0] - ratio):
                 ceiling = self._probe(self.found[0] + gap / 2, gap, ceiling)
+
+    def _pick(self) -> None:
+        """A rough bisection by picking in turn, which is quick even where nothing else is."""
+        instance, ceiling = self.instance, self.upper
+        for _ in range(_PICKS):
+            if self.found[0] >= ceiling:
+                return
+            middle = (self.found[0] + ceiling) / 2
+            question = Question.of(instance, [middle * share for share in self.shares])
+            self.budget.spend(instance.n * instance.m)
+            allocation = None
+            with suppress(Undecided):
+                allocation = pick(question, self.budget, instance.n * instance.m)
+            if allocation is None:
+                ceiling = middle
+            else:
+                ratio = min(
+                    bundle_value(instance, i, allocation[i]) / self.shares[i]
+                    for i in question.demands
+                )
+                self.found = ratio, allocation
 
     def _complete(self, owners: Owners) -> None:
         """Keep the items that `owners` cannot divide, and share the rest exactly."""
