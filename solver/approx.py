@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from math import ceil, lcm
+from itertools import compress
+from math import ceil
 from typing import Any
 
 from solver.allocation import ratios
 from solver.budget import Budget
 from solver.errors import InputError, Undecided
-from solver.game import DEFAULT_RULES, Game, Rules, State
+from solver.game import DEFAULT_RULES, Game, Rules, State, whole_numbers
 from solver.instance import as_instance
-from solver.policies import PROVED_RHO, SERVED, Result, play, undecided
+from solver.policies import PROVED_RHO, Result, result_of, run_to_end, undecided
 from solver.rationals import parse_rho, rational
-from solver.steps import special_pieces
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,7 @@ class Approximation:
 
 def share_upper_bound(values: Sequence[Fraction], divisible: Sequence[bool], n: int) -> Fraction:
     """Between the share and twice it: set aside the largest indivisible items, one to a bin."""
-    scale = lcm(*{v.denominator for v in values})
-    whole = [v.numerator * (scale // v.denominator) for v in values]
+    whole, scale = whole_numbers(values)
     total, bins = sum(whole), n
     for v in sorted((v for v, d in zip(whole, divisible, strict=True) if not d), reverse=True):
         if v * bins <= total:
@@ -73,33 +72,32 @@ def approximate(
         raise InputError("the approximation uses no oracle, so it cannot use the exact divider")
     rows = zip(instance.values, instance.divisible, strict=True)
     upper = [share_upper_bound(values, flags, instance.n) for values, flags in rows]
-    targets = list(upper)
-    rounds, guarantee = 0, threshold * (1 - slack)
-    while True:
-        rounds += 1
-        game = Game(instance, targets, threshold, rules, budget)
-        try:
-            result = play(game)
-        except Undecided:
-            return Approximation(
-                undecided(instance), tuple(targets), tuple(upper), rounds, guarantee
-            )
-        if result.outcome == SERVED:
-            result = replace(result, mms=None, ratios=ratios(instance, result.allocation, upper))
-            return Approximation(result, tuple(targets), tuple(upper), rounds, guarantee)
-        state = game.start
-        for move in result.steps:
-            state = state.after(move)
-        named = [i for i in state.active if _meets_a_lemma(game, state, i)]
-        if not named:
-            raise AssertionError("a stuck run names nobody, against the paper's corollary")
-        for i in named:
-            upper[i], targets[i] = targets[i], _lowered(targets[i], slack)
+    targets, rounds = list(upper), 0
+    game = Game(instance, targets, threshold, rules, budget)
+    try:
+        while True:
+            rounds += 1
+            moves, end = run_to_end(game)
+            assert end is not None
+            if not end.active:
+                break
+            named = [i for i in end.active if _meets_a_lemma(game, end, i)]
+            if not named:
+                raise AssertionError("a stuck run names nobody, against the paper's corollary")
+            for i in named:
+                upper[i], targets[i] = targets[i], _lowered(targets[i], slack)
+            game = game.rescaled(targets)
+        result = result_of(game, moves)
+        result = replace(result, mms=None, ratios=ratios(instance, result.allocation, upper))
+    except Undecided:
+        result = undecided(instance)
+    return Approximation(result, tuple(targets), tuple(upper), rounds, threshold * (1 - slack))
 
 
 def _meets_a_lemma(game: Game, state: State, agent: int) -> bool:
     """If so, she could divide were her target at most her share. She cannot, so it is higher."""
-    divisible_special = sum(game.divisible[agent][j] for j in special_pieces(game, state, agent))
+    cells = compress(enumerate(state.left), game.divisible[agent])
+    divisible_special = sum(game.is_special(agent, game.worth(agent, j, x)) for j, x in cells)
     large = sum(2 * worth > game.unit[agent] for _, worth in game.best_pieces(agent, state, 3))
     return divisible_special <= 1 or large <= 2
 

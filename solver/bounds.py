@@ -24,7 +24,7 @@ from itertools import combinations
 from math import comb
 from typing import NamedTuple
 
-from solver.game import Amount, Game
+from solver.game import Game, State
 
 _MAX_GROUPS = 200
 
@@ -64,16 +64,16 @@ class Safety:
             [min(v, bar) for v in row] for row, bar in zip(game.value, game.bar, strict=True)
         ]
 
-    def never_stuck(
-        self, active: Sequence[int], free: int, partial: Sequence[tuple[int, Amount]] = ()
-    ) -> bool:
-        """True only if every run from these agents and free items (a bit mask) is served.
-
-        `partial` lists (item, fraction left). Leaving some out only weakens the bound.
-        """
-        items = [j for j in range(free.bit_length()) if free >> j & 1]
+    def never_stuck(self, state: State) -> bool:
+        """True only if every run from `state` is served."""
+        active, items, ratios = state.active, [], []
+        for j, x in enumerate(state.left):
+            if x == 1:
+                items.append(j)
+            elif x:
+                ratios.append((j, x.numerator, x.denominator))
+        free = mask(items)
         self.game.budget.spend(len(active) * (len(active) + len(items) // 4))
-        ratios = [(j, x.numerator, x.denominator) for j, x in partial]
         stocks = [self._stock(i, free, items, ratios) for i in active]
         for k in range(len(active), 0, -1):
             gone = len(active) - k

@@ -120,12 +120,4 @@ class Explorer:
         """Whether a bound shows that the run sought does not pass through `state`."""
         if self._scarcity:
             return self._scarcity.never_served(state)
-        if self._safety:
-            free, partial = 0, []
-            for j, x in enumerate(state.left):
-                if x == 1:
-                    free |= 1 << j
-                elif x:
-                    partial.append((j, x))
-            return self._safety.never_stuck(state.active, free, partial)
-        return False
+        return self._safety is not None and self._safety.never_stuck(state)

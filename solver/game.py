@@ -6,7 +6,8 @@ import copy
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import lcm
+from math import gcd, lcm
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from solver.budget import Budget
@@ -25,6 +26,8 @@ TWO_AGENT = "two-agent"
 DIVIDE = "divide"
 TWO_MATCHING = "two-matching"
 KINDS = (ONE_AGENT, TWO_AGENT, DIVIDE, TWO_MATCHING)
+
+GRAIN = 2**16
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,13 @@ class Order(NamedTuple):
     shared: Sequence[int]
 
 
+def whole_numbers(values: Sequence[Fraction]) -> tuple[list[int], int]:
+    """The numerators of `values` over their common denominator, and that denominator."""
+    pairs = [v.as_integer_ratio() for v in values]
+    common = lcm(*{q for _, q in pairs})
+    return [p * (common // q) for p, q in pairs], common
+
+
 class Game:
     """An instance scaled so that the arithmetic is on integers.
 
@@ -122,20 +132,37 @@ class Game:
         rules: Rules = DEFAULT_RULES,
         budget: Budget | None = None,
     ) -> None:
-        self.instance, self.shares, self.rho, self.rules = instance, tuple(shares), rho, rules
+        self.instance, self.rho, self.rules = instance, rho, rules
         self.budget = budget or Budget()
         self.divisible = instance.divisible
+        self.order = Order(range(instance.n), range(instance.m), range(instance.m))
+        self._rows = [whole_numbers(row) for row in instance.values]
+        self._ranking = [
+            sorted(range(instance.m), key=row.__getitem__)[::-1] for row, _ in self._rows
+        ]
+        self._scale_to(shares)
+
+    def _scale_to(self, shares: Sequence[Fraction]) -> None:
+        self.shares = tuple(shares)
         self.value: list[list[int]] = []
         self.unit: list[int] = []
         self.bar: list[int] = []
-        for row, share in zip(instance.values, shares, strict=True):
-            bar = rho * share
-            scale = lcm(share.denominator, bar.denominator, *{v.denominator for v in row})
-            self.value.append([v.numerator * (scale // v.denominator) for v in row])
-            self.unit.append(share.numerator * (scale // share.denominator))
-            self.bar.append(bar.numerator * (scale // bar.denominator))
-        self.order = Order(range(instance.n), range(instance.m), range(instance.m))
-        self._ranking = [sorted(range(instance.m), key=r.__getitem__)[::-1] for r in self.value]
+        self._takers: dict[int, list[tuple[Amount, int]]] = {}
+        self._shortfall: dict[int, int] = {}
+        top, bottom = self.rho.as_integer_ratio()
+        for (row, denominator), share in zip(self._rows, shares, strict=True):
+            p, q = share.as_integer_ratio()
+            p, q = p * denominator, q * bottom
+            common = gcd(p, q)
+            factor = q // common
+            self.value.append([v * factor for v in row])
+            self.unit.append(p // common * bottom)
+            self.bar.append(p // common * top)
+
+    def rescaled(self, shares: Sequence[Fraction]) -> Game:
+        game = copy.copy(self)
+        game._scale_to(shares)
+        return game
 
     def reordered(self, order: Order) -> Game:
         game = copy.copy(self)
@@ -165,10 +192,30 @@ class Game:
         bar = self.bar[agent]
         return self.unit[agent] - bar < worth < bar <= 2 * worth
 
+    def takers(self, item: int) -> list[tuple[Amount, int]]:
+        """(fraction needed, agent), in rising order, for all who accept the whole of `item`."""
+        if item not in self._takers:
+            rows = enumerate(zip(self.value, self.bar, self.divisible, strict=True))
+            self._takers[item] = sorted(
+                (Fraction(bar, row[item]) if divides[item] else 1, i)
+                for i, (row, bar, divides) in rows
+                if row[item] >= bar > 0
+            )
+        return self._takers[item]
+
+    def shortfall(self, item: int) -> int:
+        """Whoever holds `item` lacks at least this many steps of rho / GRAIN."""
+        if item not in self._shortfall:
+            rows = zip(self.value, self.bar, strict=True)
+            gaps = [(bar - row[item]) * GRAIN // bar for row, bar in rows if bar]
+            self._shortfall[item] = min(gaps)
+        return self._shortfall[item]
+
     def pieces(self, agent: int, state: State) -> list[tuple[int, Amount]]:
         """(item, worth) for the pieces that she values: by falling worth, ties by item index."""
-        worths = [(j, w) for j, x in enumerate(state.left) if x and (w := self.worth(agent, j, x))]
-        return sorted(worths, key=lambda piece: -piece[1])
+        cells = enumerate(zip(state.left, self.value[agent], self.divisible[agent], strict=True))
+        worths = [(j, v * x) for j, (x, v, divides) in cells if v and x and (divides or x == 1)]
+        return sorted(worths, key=itemgetter(1), reverse=True)
 
     def best_pieces(self, agent: int, state: State, count: int) -> list[tuple[int, Amount]]:
         """`count` of her most valuable pieces, without looking at the rest."""

@@ -115,6 +115,14 @@ def play(
     angelic: bool = False,
 ) -> Result:
     """One run, in which `pick` chooses each move. By default it is the first legal one."""
+    moves, end = run_to_end(game, algorithm, pick, angelic)
+    return _failed(game, moves) if end is None else result_of(game, moves)
+
+
+def run_to_end(
+    game: Game, algorithm: LoneDivider = PAPER, pick: Pick | None = None, angelic: bool = False
+) -> tuple[list[Move], State | None]:
+    """The moves of `play`, and the state after them; `None` if a variant's last move is faulty."""
     state, moves = game.start, []
 
     def legal(order: Order) -> Iterator[Move]:
@@ -123,9 +131,9 @@ def play(
     while move := pick(state, legal) if pick else next(legal(game.order), None):
         moves.append(move)
         if algorithm != PAPER and is_faulty(game, state, move):
-            return _failed(game, moves)
+            return moves, None
         state = state.after(move)
-    return result_of(game, moves)
+    return moves, state
 
 
 def _failed(game: Game, moves: Sequence[Move]) -> Result:

@@ -9,6 +9,7 @@ from math import lcm
 
 from solver.game import (
     DIVIDE,
+    GRAIN,
     ONE_AGENT,
     TWO_AGENT,
     TWO_MATCHING,
@@ -26,46 +27,41 @@ Step = Callable[[Game, State], Iterable[Move]]
 
 def one_agent(game: Game, state: State) -> Iterator[Move]:
     """Step 1: an agent who needs the smallest fraction of a piece takes just that fraction."""
-    game.budget.spend(3 * len(state.active))
-    takers = [
-        i for i in state.active if any(w >= game.bar[i] for _, w in game.best_pieces(i, state, 1))
-    ]
-    if not takers:
-        return
+    game.budget.spend(len(state.active) + len(state.left) // 2)
+    active = set(state.active)
 
-    def needs(j: int) -> dict[int, Amount]:
-        game.budget.spend(2 * len(takers))
-        return {
-            i: Fraction(game.bar[i], game.value[i][j]) if game.divisible[i][j] else 1
-            for i in takers
-            if game.worth(i, j, state.left[j]) >= game.bar[i]
-        }
+    def offers() -> Iterator[tuple[Amount, int]]:
+        for j in game.order.items:
+            if state.left[j] and (takers := game.takers(j)):
+                need = next((need for need, i in takers if i in active), None)
+                if need is not None and need <= state.left[j]:
+                    yield need, j
 
-    items = [j for j in game.order.items if state.left[j]]
-    cap: Amount = 1
-    if game.rules.smallest == "global":
-        cap = min(need for j in items for need in needs(j).values())
-    for j in items:
-        need = needs(j)
-        if need and (smallest := min(need.values())) <= cap:
-            for i in game.order.agents:
-                if need.get(i) == smallest:
-                    yield Move(ONE_AGENT, (Give(i, j, smallest),))
+    cap = min(offers(), default=(1,))[0] if game.rules.smallest == "global" else 1
+    for smallest, j in offers():
+        if smallest <= cap:
+            game.budget.spend(2 * len(active))
+            tied = {i for need, i in game.takers(j) if need == smallest} & active
+            for i in filter(tied.__contains__, game.order.agents):
+                yield Move(ONE_AGENT, (Give(i, j, smallest),))
 
 
 class _Sharing:
     """What each agent needs of the shared item `e`, in steps of 1/`whole` of it."""
 
     def __init__(
-        self, game: Game, state: State, e: int, best: dict[int, list[tuple[int, Amount]]]
+        self,
+        game: Game,
+        state: State,
+        e: int,
+        best: dict[int, list[tuple[int, Amount]]],
+        gaps: dict[int, Amount],
     ) -> None:
         self.game, self.state, self.e = game, state, e
+        top, bottom = state.left[e].as_integer_ratio()
+        value, divisible = game.value, game.divisible
         sharers = [
-            i
-            for i, pieces in best.items()
-            if game.divisible[i][e]
-            and pieces
-            and game.worth(i, e, state.left[e]) > max(0, game.bar[i] - pieces[0][1])
+            i for i, gap in gaps.items() if divisible[i][e] and value[i][e] * top > gap * bottom
         ]
         game.budget.spend(len(best) + 4 * len(sharers))
         self.whole = lcm(*{game.value[i][e] for i in sharers})
@@ -105,7 +101,10 @@ class _Sharing:
         if self.least is None or self.least > room:
             return
         rank = {i: place for place, i in enumerate(self.game.order.agents)}
-        pieces = [j for j in self.game.order.items if left[j] and j != e]
+        # Leave out at once the pieces that are too small for everyone.
+        least_bar = min(self.game.bar[i] * weight for i, weight in self._weight.items())
+        most, shortfall = (room - self.cheapest) * GRAIN // least_bar, self.game.shortfall
+        pieces = [j for j in self.game.order.items if left[j] and j != e and shortfall(j) <= most]
         for place, e1 in enumerate(pieces):
             if self.needs(e1)[0][0] + self.cheapest > room:
                 continue
@@ -140,8 +139,9 @@ def two_agent(game: Game, state: State) -> Iterator[Move]:
     if len(state.active) < 2:
         return
     best = {i: game.best_pieces(i, state, 3) for i in state.active}
+    gaps = {i: max(0, game.bar[i] - pieces[0][1]) for i, pieces in best.items() if pieces}
     options: Iterable[_Sharing]
-    options = (_Sharing(game, state, e, best) for e in game.order.shared if state.left[e])
+    options = (_Sharing(game, state, e, best, gaps) for e in game.order.shared if state.left[e])
     cap: Amount = 1
     if game.rules.smallest == "global":
         options = list(options)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Iterable
-from itertools import groupby, islice
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import groupby
 from math import gcd
 
 from solver.bounds import mask
@@ -20,7 +20,8 @@ class Symmetry:
     """Agents with the same scaled row are twins, and so are items with the same column.
 
     The lemmas break ties by item index, so twin items are interchangeable only when no other
-    available item lies between them.
+    available item lies between them. Within such a *run* the order means nothing, because two of
+    its pieces tie only if they are the same size.
     """
 
     def __init__(self, game: Game) -> None:
@@ -37,24 +38,36 @@ class Symmetry:
         ]
 
     def key(self, state: State) -> Hashable:
-        """Equal for states whose runs correspond. Pieces that nobody active can use are left out."""
-        active = mask(state.active)
-        pieces = [
-            self.item_type[j] if x == 1 else (self.item_type[j], x.numerator, x.denominator)
-            for j, x in enumerate(state.left)
-            if x and (x == 1 or self._dividers[j] & active)
-        ]
+        """Equal for states that have the same outcomes."""
+        pieces = []
+        for run in self._runs(state):
+            kind = self.item_type[run[0]]
+            pieces += sorted([(kind, *state.left[j].as_integer_ratio()) for j in run])
         return tuple(sorted([self.agent_type[i] for i in state.active])), tuple(pieces)
 
     def representatives(self, state: State) -> Order:
-        """Enough twins for any step: two agents of each type, three items of each run."""
-        count: Counter[int] = Counter()
-        agents = []
-        for i in state.active:
-            count[self.agent_type[i]] += 1
-            if count[self.agent_type[i]] <= 2:
-                agents.append(i)
-        available = [j for j, x in enumerate(state.left) if x]
-        runs = groupby(available, key=lambda j: (self.item_type[j], state.left[j]))
-        items = [j for _, run in runs for j in islice(run, 3)]
+        """Enough twins for any step: two agents of each type, three equal pieces of each run."""
+        agents = _first(2, state.active, self.agent_type)
+        items = [j for run in self._runs(state) for j in _first(3, run, state.left)]
         return Order(agents, items, items)
+
+    def _runs(self, state: State) -> list[list[int]]:
+        """Partial pieces that nobody active can use are left out."""
+        active = mask(state.active)
+        usable = [
+            j for j, x in enumerate(state.left) if x == 1 or (x and self._dividers[j] & active)
+        ]
+        return [list(run) for _, run in groupby(usable, self.item_type.__getitem__)]
+
+
+def _first(count: int, members: Sequence[int], kinds: Sequence[Hashable]) -> Sequence[int]:
+    """The first `count` members of each kind."""
+    if len(members) <= count:
+        return members
+    met: Counter[Hashable] = Counter()
+    chosen = []
+    for member in members:
+        met[kinds[member]] += 1
+        if met[kinds[member]] <= count:
+            chosen.append(member)
+    return chosen

@@ -91,6 +91,8 @@ def command(
     if eps is not None and (policy != "first" or algorithm is not None):
         other = f"--policy {policy}" if algorithm is None else "--algorithm"
         raise click.UsageError(f"--approx repeats the paper's first run, so it excludes {other}")
+    if call_limit is not None and algorithm is None:
+        raise click.UsageError("--call-limit limits your own algorithm, so it needs --algorithm")
     instance, budget = loaded.instance, Budget(seconds)
     rules = Rules(smallest or "local", divider or "lemmas")
     if eps is not None:
