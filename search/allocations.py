@@ -29,8 +29,8 @@ def check_allocation(instance: Any, allocation: Any, budget: Budget | None = Non
     """Measure anything that an algorithm may return. Raises `InputError` if it is infeasible."""
     instance = as_instance(instance)
     answer = read_allocation(allocation, instance)
-    if answer.failure or answer.allocation is None:
+    if answer.failure or answer.matrix is None:
         raise InputError(f"the allocation is infeasible: {answer.detail}")
     mms = shares(instance, budget)
-    matrix = tuple(tuple(map(Fraction, row)) for row in answer.allocation)
+    matrix = tuple(tuple(map(Fraction, row)) for row in answer.matrix)
     return Outcome(mms, ratios(instance, matrix, mms))

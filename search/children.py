@@ -81,7 +81,7 @@ def serve(answer: Callable[[Any], Any]) -> None:
 
 
 def _die_with(parent: int) -> None:
-    """A watcher thread needs the GIL, which a user's code may hold for ever; Linux needs neither."""
+    """A watcher thread needs the GIL, which a user's code may hold for ever. Linux can help."""
     if sys.platform == "linux":
         import ctypes
 

@@ -22,7 +22,7 @@ from search.runs.summary import summarize
 
 @dataclass(frozen=True)
 class Hunt:
-    """`findings` are checked, smallest first. `worst` is the one with an algorithm's worst ratio."""
+    """`findings` are checked, smallest first. `worst` has an algorithm's worst ratio."""
 
     findings: list[Finding]
     worst: Finding | None

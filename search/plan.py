@@ -50,7 +50,9 @@ class Search:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Search:
-        space = {k: tuple(v) if isinstance(v, list) else v for k, v in data["space"].items()}
+        space: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in data["space"].items()
+        }
         return cls(
             Question.from_json(data["question"]),
             Space(**space),

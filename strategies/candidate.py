@@ -31,7 +31,7 @@ class Candidate(NamedTuple):
 
     @classmethod
     def near(cls, instance: Instance) -> Candidate:
-        """`instance` up to each agent's scale; rounded only if it needs integers past `MAX_VALUE`."""
+        """`instance` up to each agent's scale; rounded if it needs integers past `MAX_VALUE`."""
         rows = []
         for row in integer_rows(instance):
             top = max(*row, 1)

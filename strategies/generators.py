@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +23,8 @@ def uniform(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
 def correlated(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
     """A common value for each item, plus a little private noise."""
     spread = (0, 2, 10)[rng.integers(3)]
-    return np.maximum(rng.integers(1, 61, m) + rng.integers(-spread, spread + 1, (n, m)), 0)
+    values: Values = rng.integers(1, 61, m) + rng.integers(-spread, spread + 1, (n, m))
+    return np.maximum(values, 0)
 
 
 def equal(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
@@ -57,7 +59,7 @@ def thresholds(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
     surplus = np.cumsum(values, axis=1) > n
     room = n - np.where(surplus, 0, values).sum(axis=1, keepdims=True)
     values = np.where(surplus, room / np.maximum(surplus.sum(axis=1, keepdims=True), 1), values)
-    return np.maximum(np.rint(200 * values), 0).astype(np.int64)
+    return np.asarray(np.maximum(np.rint(200 * values), 0), np.int64)
 
 
 GENERATORS: dict[str, Generator] = {
@@ -72,7 +74,7 @@ def flags(rng: np.random.Generator, n: int, m: int) -> NDArray[np.bool_]:
 
 
 def draw_size(rng: np.random.Generator, space: Space, rho: float) -> tuple[int, int]:
-    """More often than not, just enough items that the average one falls below rho, 1/2 or 1 - rho."""
+    """Most often, just enough items that the average one falls below rho, 1/2 or 1 - rho."""
     n = int(rng.integers(space.agents[0], space.agents[1] + 1))
     low, high = space.item_range(n)
     level = (rho, rho, rho, 0.5, max(1 - rho, 0.02))[rng.integers(5)]
@@ -80,6 +82,13 @@ def draw_size(rng: np.random.Generator, space: Space, rho: float) -> tuple[int, 
     if rng.random() < 0.35 or not low <= m <= high:
         m = int(rng.integers(low, high + 1))
     return n, m
+
+
+def tight_size(rng: np.random.Generator, space: Space, rho: float) -> Space:
+    """One size in `space`, with barely enough items that equal ones are worth less than rho."""
+    n = int(rng.integers(space.agents[0], space.agents[1] + 1, 2).max())
+    m = int(np.clip(int(n / rho + 1e-9) + rng.geometric(0.85), *space.item_range(n)))
+    return replace(space, agents=(n, n), items=(m, m))
 
 
 def generate(name: str, rng: np.random.Generator, space: Space, rho: float) -> Candidate:

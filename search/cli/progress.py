@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import click
 from tqdm import tqdm
@@ -20,7 +21,7 @@ class Progress:
 
     def __init__(self, scheduler: str | None = None) -> None:
         self._awaited = "Waiting for a Dask worker." if scheduler else "Compiling, once only."
-        self._bar: tqdm[None] | None = None
+        self._bar: Any = None
         self._began = self._printed = time.monotonic()
 
     def say(self, text: str, err: bool = True) -> None:

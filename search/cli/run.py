@@ -43,7 +43,7 @@ _COUNT = click.IntRange(1, 10**18)
 @json_option
 @click.pass_context
 def command(
-    ctx: click.Context, campaign: str | None, resume: Path | None, seed: int | None, **flags: Any
+    ctx: click.Context, /, campaign: str | None, resume: Path | None, seed: int | None, **flags: Any
 ) -> None:
     """Search for counterexamples; shrink, check and store them."""
     from search.cli.driving import drive

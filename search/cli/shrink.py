@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 @json_option
 @click.pass_context
 def command(
-    ctx: click.Context, loaded: Loaded, out: Path | None, as_json: bool, **flags: Any
+    ctx: click.Context, /, loaded: Loaded, out: Path | None, as_json: bool, **flags: Any
 ) -> None:
     """Make a failing instance as small as possible, keeping its claim.
 

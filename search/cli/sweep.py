@@ -48,7 +48,7 @@ def _parse_values(text: str) -> tuple[int, ...]:
 @options.expect_option
 @json_option
 @click.pass_context
-def command(ctx: click.Context, resume: Path | None, time: float | None, **flags: Any) -> None:
+def command(ctx: click.Context, /, resume: Path | None, time: float | None, **flags: Any) -> None:
     """Decide every instance of a finite class, up to symmetry.
 
     Exits with 3 if nothing is found and the class is not fully decided.

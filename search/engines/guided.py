@@ -1,4 +1,4 @@
-"""Local search, from fresh instances and from the run's best candidates. Hits are confirmed exactly."""
+"""Local search from fresh instances and from the run's best. Hits are confirmed exactly."""
 
 from __future__ import annotations
 
@@ -13,14 +13,16 @@ from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
 from search.question import UNKNOWN
 from solver import Budget, Undecided, shares
 from strategies.candidate import Candidate
+from strategies.generators import tight_size
 from strategies.mutations import scatter
 from strategies.resize import nearby_size, pad, resize
 from strategies.space import Space
 
-_EQUAL_WEIGHT = 4
+_EQUAL_WEIGHT = 2
 """With equal values only the flags are left to search, so that generator repays more time."""
-_CLIMBER_TRIALS = 600
-_SCATTERINGS = 40
+_TIGHT_WORK = {True: UNIT_WORK // 2, False: UNIT_WORK // 10}
+"""A unit's work on equal items worth just below rho, by whether the search is young."""
+_CLIMBER_TRIALS, _OPENING_TRIALS = 1500, 50
 
 
 class Start(NamedTuple):
@@ -54,9 +56,15 @@ def _starts(tally: Tally, smaller: bool) -> Iterator[Start]:
             yield Start(candidate, "kept", stayers)
     weights = np.array([_EQUAL_WEIGHT if name == "equal" else 1 for name in names])
     name = names[rng.choice(len(names), p=weights / weights.sum())]
+    tight_until = tally.annealer.work + _TIGHT_WORK[tally.young] * (smaller and "equal" in names)
     while tally.open:
         shrunken = _smaller(space, int(rng.integers(1, 4))) if smaller else None
-        yield Start(tally.fresh(name, shrunken if rng.random() < 0.4 else None), name)
+        sizes = shrunken if shrunken and rng.random() < 0.4 else space
+        if tally.annealer.work < tight_until:
+            rho = float(tally.search.question.rho)
+            yield Start(tally.fresh("equal", tight_size(rng, sizes, rho)), "equal")
+        else:
+            yield Start(tally.fresh(name, sizes), name)
 
 
 def _smaller(space: Space, missing: int) -> Space | None:
@@ -89,16 +97,20 @@ def _anneal(tally: Tally, start: Start) -> None:
 def _climb_exactly(tally: Tally) -> None:
     """A user's algorithm has no compiled score, so every candidate is put to it."""
     space, rng, judge = tally.search.space, tally.rng, tally.judge
-    for candidate, generator, _ in _starts(tally, smaller=False):
-        if judge.kinds is not None and generator != "kept":
-            # The steps that a variant shares with the paper can still be scored in compiled code.
-            for _ in range(_SCATTERINGS):
-                if tally.open:
-                    scattered = scatter(rng, tally.fresh(generator), space)
-                    _anneal(tally, Start(scattered, generator, scattered.size[0]))
+    if judge.kinds is not None and rng.random() < 0.4:
+        # A step that a variant lacks may be needed only where agents have little in common.
+        while tally.open:
+            name = str(rng.choice(tally.search.generators))
+            scattered = scatter(rng, tally.fresh(name), space)
+            _anneal(tally, Start(scattered, name, scattered.size[0]))
+        return
+    if judge.kinds is None and not tally.elites:  # a slow algorithm must report in time too
+        tally.trials = min(tally.trials, _OPENING_TRIALS)
+    for start, generator, _ in _starts(tally, smaller=False):
         trials = min(tally.trials_left, _CLIMBER_TRIALS)
-        walk = climber.climb(judge, space, candidate, rng, trials, UNIT_WORK, tally.budget)
-        for visited, assessment in walk:
+        walk = climber.climb(judge, space, start, rng, trials, UNIT_WORK, tally.budget)
+        for candidate, assessment in walk:
             tally.counts["tried"] += 1
-            tally.count(assessment, generator)
-            tally.near(visited, assessment.distance, 0)
+            if assessment.status != UNKNOWN or assessment.distance == float("inf"):  # else scored
+                tally.count(assessment, generator)
+            tally.near(candidate, assessment.distance, 0)

@@ -35,14 +35,16 @@ class Tally:
         rng: np.random.Generator,
         trials: int,
         elites: Sequence[dict[str, Any]] = (),
+        eager: bool = False,
+        young: bool = True,
     ) -> None:
         self.search, self.judge, self.rng = search, judge, rng
-        self.trials, self.elites = trials, elites
+        self.trials, self.elites, self.eager, self.young = trials, elites, eager, young
         self.budget = Budget(work=UNIT_WORK)
         self.annealer = Annealer(search.question, search.space, judge.kinds or ())
         self.counts: Counter[str] = Counter()
-        self.hung = False
-        """Each hang takes a whole call limit, so the first one ends the unit."""
+        self.enough = False
+        """A hit ends an `eager` unit. A hang ends any, since each takes a whole call limit."""
         self._steps: Counter[str] = Counter()
         self._hits: list[Finding] = []
         self._near: dict[tuple[int, ...], tuple[float, Candidate]] = {}
@@ -55,7 +57,7 @@ class Tally:
     def open(self) -> bool:
         if self.budget.work is not None and self.annealer.work > self.budget.work:
             return False
-        return self.trials_left > 0 and not self.hung
+        return self.trials_left > 0 and not self.enough
 
     def fresh(self, generator: str, space: Space | None = None) -> Candidate:
         rho = float(self.search.question.rho)
@@ -73,7 +75,7 @@ class Tally:
             self.counts["hits"] += 1
             assessment.finding["origin"].update(engine=self.search.engine, generator=generator)
             self._hits.append(assessment.finding)
-            self.hung |= failure_of(assessment.finding) == "hang"
+            self.enough |= self.eager or failure_of(assessment.finding) == "hang"
 
     def sample(self, instance: Instance, generator: str) -> float:
         """One trial with an exact verdict. Returns its distance from failing."""
@@ -100,7 +102,7 @@ class Tally:
     def report(self) -> dict[str, Any]:
         """The counts, a few candidates, and the best hits once the checker has accepted them."""
         nearest = self.nearest()
-        others = self.rng.permutation(len(nearest) - 1)[: _REPORTED - 1] + 1 if nearest else []
+        others = self.rng.permutation(range(1, len(nearest)))[: _REPORTED - 1]
         chosen = self._best_hits()
         findings = [finding for finding in chosen if certified(finding)]
         unchecked = len(chosen) - len(findings)

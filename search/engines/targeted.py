@@ -42,7 +42,7 @@ def targeted(tally: Tally) -> None:
         )
     )
     def probe(instance: Instance) -> None:
-        if tally.trials_left <= 0 or tally.hung:
+        if tally.trials_left <= 0 or tally.enough:
             raise _Enough
         charge(tally.budget, 1000 + 60 * instance.n * instance.m)  # for drawing it
         target(-min(tally.sample(instance, "instances"), FAR))

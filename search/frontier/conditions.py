@@ -19,7 +19,7 @@ _NEAR = 0.5
 
 
 class Conditions:
-    """Each of `slacks` must stay at least 0. Unknown `k` is `start[k]` now, and cannot go below 0."""
+    """Each of `slacks` must stay at least 0. Unknown `k` is `start[k]` now, and at least 0."""
 
     def __init__(self, game: Game, moves: Sequence[Move]) -> None:
         self.game, self.state = game, game.start

@@ -17,19 +17,20 @@ from search.frontier.push import push
 from search.frontier.shape import ShapeJudge
 from search.judges import PaperJudge, certified
 from search.minimizer import SAME_SIZE, minimize
+from search.minimizer.passes import delete
 from search.plan import Search
-from search.question import Question
+from search.question import Judge, Question
 from solver import Budget
 from strategies.candidate import Candidate
 from strategies.resize import nearby_size, pad, resize
 
-_TIDY_WORK = 3_000_000
+_TIDY_WORK, _DELETE_WORK = 2_000_000, 500_000
 
 
 def descend(
     search: Search, rng: np.random.Generator, known: Sequence[Finding], budget: Budget
 ) -> dict[str, Any]:
-    """`known` holds the findings of this row and of others. Only an improvement is reported."""
+    """`known` holds the findings of this row and of others. Only improvements are reported."""
     n = search.space.agents[0]
     own = next((finding for finding in known if size_of(finding)[0] == n), None)
     found, tried = _carried(search, known, own, budget), 0
@@ -39,9 +40,11 @@ def descend(
         found = found and push(found, budget)
     if found is None or (own and standing(found) >= standing(own)):
         return {"findings": [], "tried": tried}
-    judge = ShapeJudge(Fraction(found["rho"]), found)
+    judge: Judge = ShapeJudge(Fraction(found["rho"]), found)
     found = minimize(found, judge, search.space, budget.limited(_TIDY_WORK), rng, passes=SAME_SIZE)
-    return {"findings": [found] * certified(found), "tried": tried}
+    judge, work = PaperJudge(Question(Fraction(found["rho"]))), budget.limited(_DELETE_WORK)
+    smaller = minimize(found, judge, search.space, work, rng, passes=[delete])
+    return {"findings": [found, smaller] * certified(found), "tried": tried}
 
 
 def _carried(
@@ -65,7 +68,7 @@ def _carried(
 def _search(
     search: Search, rng: np.random.Generator, known: Sequence[Finding], own: Finding | None
 ) -> Tally:
-    """Mostly at the limit, where any hit is progress; else above it, for a shape that goes lower."""
+    """Mostly at the limit, where any hit is progress; else above it, for a better shape."""
     if own is None:
         rho = Fraction(int(rng.integers(64, 80)), 100)
     else:

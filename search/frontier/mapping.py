@@ -96,7 +96,7 @@ class Frontier:
     def _offer(self, finding: Finding) -> None:
         n = size_of(finding)[0]
         old = self.best.get(n)
-        if old is None or standing(finding) < standing(old[0]):
+        if n in self.sizes and (old is None or standing(finding) < standing(old[0])):
             finding = stamp(finding, engine="frontier", seed=self.seed)
             self.best[n] = finding, store(finding, self.folder)
             self.save()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from typing import Any
 
 from search.finding import Finding, make_finding
 from search.question import HIT, UNKNOWN, Assessment, Question
@@ -18,7 +19,7 @@ def replay(game: Game, finding: Finding) -> Result:
     steps = iter([step for step in finding["steps"] if step["kind"] != ZERO_SHARE])
 
     def pick(state: State, legal: Legal) -> Move | None:
-        step = next(steps, {"gives": []})
+        step: dict[str, Any] = next(steps, {"gives": []})
         agents = [step.get("divider"), *(give["agent"] for give in step["gives"])]
         items = [give["item"] for give in step["gives"]]
         shared = [j for j in items if items.count(j) > 1]
@@ -30,7 +31,7 @@ def replay(game: Game, finding: Finding) -> Result:
     return play(game, pick=pick)
 
 
-def _first(preferred: Iterable[int], among: Sequence[int]) -> list[int]:
+def _first(preferred: Iterable[Any], among: Sequence[int]) -> list[int]:
     return [x for x in dict.fromkeys([*preferred, *among]) if x in among]
 
 

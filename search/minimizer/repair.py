@@ -13,8 +13,8 @@ from search.scores.annealer import Annealer
 from strategies.candidate import Candidate
 from strategies.resize import resize
 
-_PATIENCE = 1_500_000
-"""Work without a success after which the pass gives up."""
+_PATIENCE = 30_000
+"""Work without a success, for each value in the instance, after which the pass gives up."""
 _CLIMB_WORK, _CLIMB_TRIALS = 30_000, 200
 
 
@@ -23,7 +23,7 @@ def repair(gate: Gate) -> None:
         return
     annealer = Annealer(gate.judge.question, gate.space, gate.judge.kinds or ())
     idle = 0
-    while idle < _PATIENCE * max(1, gate.instance.n - 4) and (size := _smaller_size(gate)):
+    while idle < _patience(gate) and (size := _smaller_size(gate)):
         key, start = gate.key, _start(gate, size)
         compiled = gate.judge.question.algorithm is None or (
             gate.judge.kinds and gate.rng.random() < 0.7
@@ -32,6 +32,12 @@ def repair(gate: Gate) -> None:
         gate.budget.spend(work)
         idle = idle + work if gate.key == key else 0
     gate.repaired = gate.instance.n, gate.instance.m
+
+
+def _patience(gate: Gate) -> int:
+    """A user's algorithm is tried far fewer times for the same work."""
+    cells = gate.instance.n * gate.instance.m
+    return _PATIENCE * (max(cells, 40) if gate.judge.question.algorithm else cells)
 
 
 def _smaller_size(gate: Gate) -> tuple[int, int] | None:

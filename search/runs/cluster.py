@@ -67,7 +67,7 @@ class DaskPool(Pool):
         return [(key, self._result(self._futures.pop(key))) for key in keys]
 
     def _result(self, future: Any) -> dict[str, Any] | None:
-        """A result that died with its worker is not waited for: there may be no other worker yet."""
+        """A result that died with its worker is not waited for: there may be no other."""
         try:
             report: dict[str, Any] = future.result(timeout=_CONNECT_SECONDS)
         except (KilledWorker, TimeoutError):

@@ -27,7 +27,7 @@ _UNIT_TRIALS = {"guided": 200_000, "blind": 2000, "hypothesis": 200}
 _FIRST_WINDOW, _WIDEST_WINDOW = 16, 512
 _FREE_FINDINGS = 4
 """Until a search has this many findings of a kind, a hit need not beat them to be kept."""
-_POINTS = 400
+_POINTS, _YOUTH = 400, 200
 
 
 @dataclass
@@ -135,7 +135,7 @@ class Ledger:
                 "ratio": str(ratio_of(finding)),
             }
             self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
-            if unit["kind"] == SEARCH:
+            if unit["kind"] != SHRINK:
                 shrink = {"kind": SHRINK, "search": unit["search"], "finding": finding}
                 if merit.simplest or merit.rank < _FREE_FINDINGS:
                     self._add({**shrink, "keep_ratio": False})
@@ -172,7 +172,7 @@ class Ledger:
         if searches[0].engine == SWEEP:
             for place, (search, account) in enumerate(zip(searches, accounts, strict=True)):
                 if account.units < chunk_count(search):
-                    return {"kind": SEARCH, "search": place, "chunk": account.units}
+                    return {"kind": SWEEP, "search": place, "chunk": account.units}
             return None
         place = self._neediest()
         search, account = searches[place], accounts[place]
@@ -186,7 +186,14 @@ class Ledger:
         rng = random.Random(f"{self.settings.seed}:{self.planned}")
         starts = 2 * bool(search.engine == "guided" and account.elites)
         elites = [account.choose(rng) for _ in range(starts)]
-        return {"kind": SEARCH, "search": place, "trials": trials, "elites": elites}
+        return {
+            "kind": SEARCH,
+            "search": place,
+            "trials": trials,
+            "elites": elites,
+            "eager": not account.records,  # so that the first finding is not kept waiting
+            "young": account.units < _YOUTH,
+        }
 
     def _neediest(self) -> int:
         """The search that has had least counted work for its weight, with what is under way."""

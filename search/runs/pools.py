@@ -67,7 +67,7 @@ class Pool(ABC):
         """Yield now and then until one worker is ready. The others report later, by a text key."""
         for slot in range(self.size):
             self.submit(
-                f"warm {slot}", {"kind": "warm", "plan": plans[slot % len(plans)], "seed": 0}
+                f"warm {slot}", {"kind": "warm", "plan": plans[slot % len(plans)], "seed": slot}
             )
         while not interrupt.is_set() and not list(self.collect(0.2)):
             yield

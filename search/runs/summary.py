@@ -10,7 +10,7 @@ from typing import Any
 from search.plan import SWEEP, Search
 from search.runs.account import Account
 from search.runs.folder import RunFolder
-from search.runs.ledger import SEARCH, Ledger
+from search.runs.ledger import Ledger
 from search.runs.lock import is_held
 from search.runs.settings import Stop
 from search.sweep.classes import chunk_count
@@ -79,6 +79,6 @@ def _search(search: Search, account: Account, ledger: Ledger, place: int) -> dic
         "steps": dict(account.steps),
     }
     if search.engine == SWEEP:
-        waiting = any(u["search"] == place and u["kind"] == SEARCH for u in ledger.pending.values())
+        waiting = any(u["search"] == place and u["kind"] == SWEEP for u in ledger.pending.values())
         row["complete"] = account.units == chunk_count(search) and not waiting
     return row

@@ -17,7 +17,7 @@ from search.files import version
 from search.finding import failure_of
 from search.judges import open_judge
 from search.minimizer import minimize
-from search.plan import Search
+from search.plan import SWEEP, Search
 from search.question import Judge, Question
 from search.scores.annealer import Annealer
 from solver import Budget, InputError
@@ -58,28 +58,37 @@ def _judge(session: str, question: Question) -> Judge:
 
 
 def _warm(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
-    """Load or compile the kernels, so that the run's clock does not count it."""
-    warm_up()
-    if judge.kinds is not None:
+    """Load or compile the kernels, so that the run's clock does not count it.
+
+    Workers start on different kernels, and find the other in the cache.
+    """
+    if task["seed"] % 2:
+        warm_up()
+    if judge.kinds is not None and search.engine != SWEEP:
         candidate = generate("equal", rng, Space((2, 2)), 0.5)
         Annealer(search.question, search.space).score(candidate, rng)
+    warm_up()
     return {}
 
 
 def _search(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
-    tally = Tally(search, judge, rng, task.get("trials", 0), task.get("elites", ()))
+    tally = Tally(search, judge, rng, task["trials"], task["elites"], task["eager"], task["young"])
     if search.engine == "guided":
         guided(tally)
     elif search.engine == "blind":
         blind(tally)
-    elif search.engine == "hypothesis":
+    else:
         from search.engines.targeted import targeted
 
         targeted(tally)
-    else:
-        from search.sweep.engine import sweep
+    return tally.report()
 
-        sweep(tally, task["chunk"])
+
+def _sweep(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
+    from search.sweep.engine import sweep
+
+    tally = Tally(search, judge, rng, 0)
+    sweep(tally, task["chunk"])
     return tally.report()
 
 
@@ -102,6 +111,7 @@ def _descend(task: Task, search: Search, judge: Judge, rng: np.random.Generator)
 _KINDS: dict[str, Callable[[Task, Search, Judge, np.random.Generator], dict[str, Any]]] = {
     "warm": _warm,
     "search": _search,
+    "sweep": _sweep,
     "shrink": _shrink,
     "descend": _descend,
 }

@@ -90,8 +90,8 @@ class Annealer:
             stayers = 1 + int(rng.binomial(n - 1, 0.45) if middling else rng.integers(n))
         stayers = n if self.existence else min(max(stayers, 1), n)
         self.prepare(start, rng, stayers)
-        patience = n * m * (3, 4, 6, 20)[rng.integers(4)] + 100
-        heat = 10 ** (rng.uniform(-3, -1.7) if self.existence else rng.uniform(-2.5, -1.5))
+        patience = n * m * (2, 3, 5, 15)[rng.integers(4)] + 100
+        heat = 10 ** (rng.uniform(-3, -1.7) if self.existence else rng.uniform(-2.3, -1.45))
         ticks = int(self.scratch[0]["work"]) + _TICKS * work
         used = self._anneal(self.drafts, self.scratch, trials, patience, heat, ticks)
         return Climb(unload(self.drafts[2]), float(self.scratch[0]["best_gap"]), stayers, used)

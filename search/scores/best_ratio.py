@@ -125,7 +125,7 @@ def _may_reach(s: Any, ratio: float) -> bool:
 
 @jit
 def _pooled_ratio(draft: Any, s: Any) -> float:
-    """The highest level to which the pool lifts everyone. Column 0 is the bound, column 1 the level."""
+    """The highest level to which the pool lifts all. Column 0 is the bound, 1 the level."""
     t, k = s.tableau, s.k
     rows, columns, least = k + 1, 2, FAR
     for place in range(k):

@@ -103,7 +103,7 @@ def _rank_needs(draft: Any, s: Any, e: int, p: int) -> None:
 
 @jit
 def share_item(draft: Any, s: Any, e: int, cap: float, cheapest: bool) -> float:
-    """The f of the first (or cheapest) triple with `e` and f < `cap`, left in `s.pair`; else FAR."""
+    """The f < `cap` of the first (or cheapest) triple with `e`, left in `s.pair`; else FAR."""
     s.sharer_count = 0
     for place in range(s.k):
         i = s.active[place]

@@ -1,0 +1,44 @@
+"""The real `stress` command in a process of its own, for tests that signal or kill it."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+PATIENCE = 240
+
+
+def start(*args, **popen):
+    command = [sys.executable, "-m", "search", *map(str, args)]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    return subprocess.Popen(command, cwd=ROOT, text=True, **{**pipes, **popen})
+
+
+def finish(process, code=0):
+    """The JSON that the command printed."""
+    out, err = process.communicate(timeout=PATIENCE)
+    assert process.returncode == code, err
+    return json.loads(out)
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return outcome
+
+
+def stored(folder):
+    return {path.name for path in Path(folder).rglob("findings/*.json")}
+
+
+def names(summary):
+    return [Path(path).name for path in summary["findings"]]
+
+
+def essence(summary):
+    """All that must not depend on the workers, or on where a run was interrupted."""
+    return names(summary), summary["tried"], summary["steps"], summary["searches"]
