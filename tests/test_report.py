@@ -128,14 +128,14 @@ def test_a_damaged_run_costs_only_itself(damage):
 
 
 def test_a_real_run_is_reported_from_any_of_its_paths(stress, report):
-    options = "--rho", "0.9", "--agents", "2", "--items", "3", "--engine", "blind", "--seed", "1"
-    run = stress("run", *options, "--trials", "200", "--jobs", "1", "--json").data
+    options = "--rho", "0.9", "--agents", "2", "--items", "3", "--jobs", "1", "--json"
+    run = stress("sweep", *options).data
     assert run["findings"]
     for paths in ([], [run["run"]], ["results", run["run"], run["findings"][0]]):
         written = report(*paths)
         assert written.count("run") == 1 and not written.warnings
         assert written.count("finding") == len(run["findings"])
-        assert f"{run['tried']:,} tried" in written.text and "count of trials" in written.text
+        assert f"{run['tried']:,} tried" in written.text and "whole class" in written.text
         assert re.search(r'<td><a href="#finding-\d">2 &times; [23]</a>', written.html)
     Path(run["run"], "state.json").write_text("{")
     written = report()
