@@ -30,14 +30,16 @@ DRAFT = np.dtype(
 _MODULUS = 2**31 - 1
 
 
-def load(draft: Any, candidate: Candidate, rng: np.random.Generator, space: Space, rho: float) -> None:
+def load(
+    draft: Any, candidate: Candidate, rng: np.random.Generator, space: Space, rho: float
+) -> None:
     """Put `candidate` into `draft`, and draw a mix of mutations that keeps it within `space`."""
     n, m = candidate.size
     draft["n"], draft["m"], draft["rho"] = n, m, rho
     draft["values"][:n, :m], draft["divisible"][:n, :m] = candidate
     draft["random"] = rng.integers(1, _MODULUS)
     alike = bool((candidate.values == candidate.values[0]).all())
-    flat = bool((candidate.values == candidate.values[0, 0]).all())
+    flat = bool(((candidate.values == candidate.values.max()) | (candidate.values == 0)).all())
     draft["tied_values"] = space.identical or (alike and rng.random() < 0.5)
     draft["tied_flags"] = space.identical or space.goods == "agreed"
     odds = (0.95, 0.95, 0.95, 0.5) if flat else (0.1, 0.3, 0.5, 0.8)
@@ -48,6 +50,17 @@ def load(draft: Any, candidate: Candidate, rng: np.random.Generator, space: Spac
 def unload(draft: Any) -> Candidate:
     n, m = draft["n"], draft["m"]
     return Candidate(draft["values"][:n, :m].copy(), draft["divisible"][:n, :m] > 0)
+
+
+def scatter(rng: np.random.Generator, candidate: Candidate, space: Space) -> Candidate:
+    """Add worthless items, and shuffle each agent's row: the same shares, but little in common."""
+    n, m = candidate.size
+    most = max(m, space.item_range(n)[1])
+    extra = most - m if rng.random() < 0.5 else int(rng.integers(most - m + 1))
+    places = rng.permuted(np.tile(np.arange(m + extra), (n, 1)), axis=1)
+    values, flags = (np.pad(matrix, ((0, 0), (0, extra))) for matrix in candidate)
+    shuffled = np.take_along_axis(values, places, 1), np.take_along_axis(flags, places, 1)
+    return Candidate(*shuffled).within(space)
 
 
 @jit
@@ -114,7 +127,13 @@ def _change_flags(draft: Any, i: int, j: int, other: int, low: int, high: int) -
     for _ in range(4):
         if d[i, other] != flag:
             other = below(draft, draft.m)
+    v = draft.values
     for a in range(low, high):
+        # Where an agent values only some items, a flag alone would be lost on the others.
+        if roll < 0.4 and not draft.tied_values and (v[a, j] == 0) != (v[a, other] == 0):
+            v[a, j], v[a, other] = v[a, other], v[a, j]
+            d[a, j], d[a, other] = d[a, other], d[a, j]
+            continue
         if roll < 0.6 and d[a, j] != flag:
             d[a, other] = not flag
         d[a, j] = flag

@@ -8,7 +8,7 @@ from contextlib import closing
 from fractions import Fraction
 from typing import Any
 
-from search.algorithms.messages import HANG, NONDETERMINISTIC, RATIO, Answer, packed
+from search.algorithms.messages import HANG, NONDETERMINISTIC, RATIO, Answer, Rows, packed
 from search.algorithms.runner import Runner
 from search.algorithms.trial import Trial
 from search.finding import instance_of
@@ -31,7 +31,7 @@ class AlgorithmJudge:
     """Does `question.algorithm` give everyone `rho` of her share? `InputError` if it will not load.
 
     `distance` is the worst ratio less `rho`, or 0 for a failure that has no ratio. For a variant
-    of the lone divider that serves everyone, it is the distance of its run from a stuck state.
+    of the lone divider that serves everyone, it is how little its run left to spare.
     """
 
     def __init__(self, question: Question, *, quiet: bool = True, seed: int = 0) -> None:
@@ -62,19 +62,31 @@ class AlgorithmJudge:
         finding = trial.finding(variant=self.kinds is not None)
         return Assessment(HIT, distance if failure == RATIO else 0.0, finding, kinds)
 
+    def glance(self, instance: Instance, budget: Budget) -> Assessment:
+        """`assess`, but it follows only one of the adversary's runs, since a variant has many.
+
+        If that run serves everyone, the answer is `UNKNOWN` with a finite distance.
+        """
+        if self.kinds is not None and self.question.policy == "adversarial":
+            try:
+                values, shares = self._measure(instance, budget)
+                answer = self._runner.call(instance, values, shares, "first", budget)
+            except Undecided:
+                return Assessment(UNKNOWN)
+            if answer.distance is not None:
+                return Assessment(UNKNOWN, answer.distance)
+        return self.assess(instance, budget)
+
     def trial(self, instance: Instance, budget: Budget, repeats: int | None = None) -> Trial:
         """Call the algorithm, and then up to `repeats` times more to see whether it agrees."""
-        values = packed(instance.values)
-        shares = [
-            self._share(row, flags, instance.n, budget)
-            for row, flags in zip(values, instance.divisible, strict=True)
-        ]
-        work = budget.work
+        values, shares = self._measure(instance, budget)
+        work, policy = budget.work, self.question.policy
 
         def call_again() -> Answer:
-            return self._runner.call(instance, values, shares, Budget(budget.seconds_left, work))
+            same = Budget(budget.seconds_left, work)
+            return self._runner.call(instance, values, shares, policy, same)
 
-        answer = self._runner.call(instance, values, shares, budget)
+        answer = self._runner.call(instance, values, shares, policy, budget)
         if answer.fatal:  # it counts only if a fresh process meets the same end
             first, answer = answer, call_again()
             if answer.essence == first.essence:
@@ -96,6 +108,11 @@ class AlgorithmJudge:
             if trial.other or time.monotonic() > enough:
                 break
         return trial
+
+    def _measure(self, instance: Instance, budget: Budget) -> tuple[Rows, list[Fraction]]:
+        values = packed(instance.values)
+        rows = zip(values, instance.divisible, strict=True)
+        return values, [self._share(row, flags, instance.n, budget) for row, flags in rows]
 
     def _share(
         self, row: tuple[Any, ...], flags: tuple[bool, ...], n: int, budget: Budget

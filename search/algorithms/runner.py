@@ -39,14 +39,19 @@ class Runner:
         self._start(Budget())
 
     def call(
-        self, instance: Instance, values: Rows, shares: Sequence[Fraction], budget: Budget
+        self,
+        instance: Instance,
+        values: Rows,
+        shares: Sequence[Fraction],
+        policy: str,
+        budget: Budget,
     ) -> Answer:
         """One call on `instance`, whose packed values are `values`. Only a variant spends work."""
         if self._child is None:
             self._start(budget)
         q, variant = self._question, None
         if self.kinds is not None:
-            settings = tuple(shares), q.policy, q.rules.to_json(), self._seed
+            settings = tuple(shares), policy, q.rules.to_json(), self._seed
             variant = budget.seconds_left, budget.work, *settings
         fields = values, instance.divisible, instance.agents, instance.items
         reply = self._ask((fields, q.rho, variant), q.call_limit, budget)

@@ -9,13 +9,11 @@ from fractions import Fraction
 from search.algorithms.messages import INFEASIBLE, Answer, packed
 from solver import Budget, Game, Instance, LoneDivider, Move, Rules, State, Undecided, solve
 from solver.allocation import infeasibility
-from solver.game import ZERO_SHARE
+from solver.game import KINDS
 from solver.policies import STUCK, UNKNOWN
-from solver.steps import special_pieces
 
 _BEAT = 0.01
-_OPEN, _SHARER, _SURPLUS, _MATCHING = 0.02, 0.15, 0.3, 0.3
-"""The prices of the ways forward, as in the compiled score."""
+_PLENTY = 100
 
 
 class Heartbeat(Budget):
@@ -69,36 +67,41 @@ def run_variant(
         return Answer(INFEASIBLE, "a move gives a negative fraction", steps=steps)
     if result.outcome == STUCK:
         return Answer(matrix=matrix, steps=steps)
-    distance = _distance(variant, Game(instance, shares, rho), result.steps)
+    game = Game(instance, shares, rho)
+    distance = _distance(variant, game, result.steps[len(game.opening) :])
     return Answer(matrix=matrix, steps=steps, distance=distance)
 
 
 def _distance(variant: LoneDivider, game: Game, moves: Sequence[Move]) -> float:
-    state, least = game.start, float("inf")
+    """How close the variant's own steps came to taking too much, in a run that served everyone.
+
+    Two measures of the shares left for each active agent are added: after a whole step, and had
+    just one of its bundles gone to somebody else. The second moves long before the first does.
+    (States in which no step applies are sought by the compiled score instead.)
+    """
+    replaced = any(variant.step(kind) for kind in KINDS if kind not in variant.unchanged)
+    ignored = variant.unchanged if replaced else ()
+    state, actual, possible = game.start, 1.0, float(_PLENTY)
     for move in moves:
-        if move.kind != ZERO_SHARE:
-            least = min(least, _openness(variant, game, state))
-            state = state.after(move)
-    return _OPEN + least
+        before, state = state, state.after(move)
+        if move.kind in ignored or len(before.active) == 1:
+            continue
+        if state.active:
+            actual = min(actual, _least_left(game, state) / len(state.active))
+        if len(before.active) == 2 < game.instance.n:  # two-agent instances show that sooner
+            continue
+        for taker in move.leavers:
+            bundle = Move(move.kind, tuple(give for give in move.gives if give[0] == taker))
+            rest = State(before.active, before.after(bundle).left)
+            possible = min(possible, _least_left(game, rest) / (len(before.active) - 1))
+    return actual + possible
 
 
-def _openness(variant: LoneDivider, game: Game, state: State) -> float:
-    """Roughly, the sum of the margins by which the variant's kinds of step apply in `state`."""
-    rho, k, total = float(game.rho), len(state.active), 0.0
-    sharers = [0] * len(state.left)
-    for i in state.active:
-        pieces = [(j, float(worth / game.unit[i])) for j, worth in game.pieces(i, state)]
-        parts = [0.0] * k
-        for j, worth in pieces:
-            parts[parts.index(min(parts))] += worth
-            if variant.one_agent and worth >= rho:
-                total += _OPEN + worth - rho
-            sharers[j] += game.divisible[i][j] and worth / 2 + pieces[0][1] >= rho
-        if variant.divide and min(parts) >= rho:
-            total += _OPEN + min(parts) - rho + _SURPLUS * (sum(parts) - k * rho)
-    if variant.two_agent:
-        total += _SHARER * sum(max(0, count - 1) for count in sharers)
-    if variant.two_matching:
-        special = [special_pieces(game, state, i) for i in state.active]
-        total += _MATCHING * (min(map(len, special)) >= 2 and len(set().union(*special)) >= 2 * k)
-    return total
+def _least_left(game: Game, state: State) -> float:
+    """The least that all the pieces together are worth to an active agent, in shares."""
+    pieces = [(j, x) for j, x in enumerate(state.left) if x]
+    return min(
+        float(min(sum([game.worth(i, j, x) for j, x in pieces]), _PLENTY * unit) / unit)
+        for i in state.active
+        for unit in [game.unit[i]]
+    )

@@ -8,7 +8,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from search.algorithms import AlgorithmJudge
 from search.algorithms.messages import RATIO, Answer
+from search.judges import charge
 from search.question import Assessment, Judge
 from solver import Budget
 from strategies.candidate import MAX_VALUE, Candidate
@@ -16,6 +18,8 @@ from strategies.space import Space
 
 _PATIENCE = 12
 """Trials without a new best, for each value or flag that can change, that make a plateau."""
+_WORK = 4
+"""A whole climb may take this many times the work allowed for one verdict."""
 
 
 def climb(
@@ -25,13 +29,16 @@ def climb(
     rng: np.random.Generator,
     trials: int,
     work_each: int,
+    payer: Budget | None = None,
 ) -> Iterator[tuple[Candidate, Assessment]]:
     """Yield up to `trials` distinct candidates of the size of `start`, which is the first.
 
-    The climb goes on past a ratio failure, to make the ratio worse. It ends at a plateau, and
-    after a hang or a crash, since each of those costs a new process.
+    The climb goes on past a ratio failure, to make the ratio worse. It ends at a plateau, when
+    its work is used up, and after a hang or a crash, since each of those costs a new process.
+    The work is charged to `payer`.
     """
     dice = random.Random(int(rng.integers(2**63)))
+    assess = judge.glance if isinstance(judge, AlgorithmJudge) else judge.assess
     current = candidate = start.within(space)
     n, m = start.size
     mutator = _Mutator(dice, space, current)
@@ -39,13 +46,16 @@ def climb(
     patience = 60 + _PATIENCE * m * (1 if mutator.tied else n)
     known: dict[bytes, float] = {}
     here = best = math.inf
-    idle = 0.0
-    while len(known) < trials and idle < patience:
+    idle, budget = 0.0, Budget(work=_WORK * work_each)
+    while len(known) < trials and idle < patience and not budget.exhausted:
         key = candidate.values.tobytes() + candidate.divisible.tobytes()
         if key in known:
             idle += 0.25
         else:
-            assessment = judge.assess(candidate.instance(), Budget(work=work_each))
+            own = Budget(work=work_each)
+            assessment = assess(candidate.instance(), own)
+            for account in filter(None, (budget, payer)):
+                charge(account, 200 + 6 * n * m + work_each - max(own.work or 0, 0))
             yield candidate, assessment
             finding = assessment.finding or {}
             failure = finding.get("failure", RATIO)
@@ -85,8 +95,7 @@ class _Mutator:
                 for row in (*values, *flags):
                     row[j], row[k] = row[k], row[j]
             elif roll < 0.08 and not self.tied:
-                model = dice.randrange(n)
-                values[i], flags[i] = values[model][:], flags[model][:]
+                self._clone(values, flags, i)
             elif dice.random() < self.flag_odds:
                 together = space.identical or space.goods == "agreed" or dice.random() < 0.1
                 flag, moved = not flags[i][j], dice.random() < 0.4
@@ -94,8 +103,17 @@ class _Mutator:
                     row[k], row[j] = row[j] if moved else row[k], flag
             else:
                 row = [max(0, min(v, MAX_VALUE)) for v in self._changed(values[i], j, k)]
-                values = [row[:] if self.tied or a == i else values[a] for a in range(n)]
+                twin = values[i] if self.tied or dice.random() < 0.7 else None
+                values = [row[:] if a == i or old == twin else old for a, old in enumerate(values)]
         return Candidate(np.array(values, np.int64), np.array(flags, np.bool_))
+
+    def _clone(self, values: list[list[int]], flags: list[list[bool]], model: int) -> None:
+        """Make rivals: one agent, or all but the first, who often has a role of her own."""
+        dice, n = self.dice, len(values)
+        plain = self.space.goods == "subjective" and dice.random() < 0.5
+        for a in range(1, n) if dice.random() < 0.5 else [dice.randrange(n)]:
+            values[a] = values[model][:]
+            flags[a] = [flag and (a == model or not plain) for flag in flags[model]]
 
     def _changed(self, row: list[int], j: int, k: int) -> list[int]:
         dice, top = self.dice, max(*row, 1)
@@ -111,7 +129,9 @@ class _Mutator:
         if roll < 0.25:
             return [v + step if v else 0 for v in row]
         row = row[:]
-        if roll < 0.55:
+        if roll < 0.33:
+            row[j], row[k] = row[k], row[j]
+        elif roll < 0.55:
             row[j] += step
         elif roll < 0.75:
             row[j] += step
