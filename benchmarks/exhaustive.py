@@ -22,6 +22,8 @@ from solver.variant import PAPER
 
 Flags = Callable[[random.Random, int], list[list[bool]]]
 
+_ENOUGH = 300
+"""After a second, an enumeration is stopped once it has taken this many times the solver's time."""
 _MAX_DRAWS = 300
 """For one row and size. No bottleneck instance with 6 agents is stuck, for example."""
 
@@ -63,6 +65,7 @@ class Row:
 ROWS = (
     Row("adversarial", SERVED, scattered, Fraction(13, 20)),
     Row("adversarial", SERVED, bottleneck, Fraction(2, 3)),
+    Row("angelic", STUCK, scattered, Fraction(9, 10)),
     Row("angelic", STUCK, scarce, Fraction(9, 10)),
     Row("angelic", STUCK, scarce, Fraction(9, 10), "global"),
     Row("adversarial", STUCK, bottleneck, Fraction(2, 3)),
@@ -96,10 +99,11 @@ def _cases(row: Row, n: int) -> Iterator[tuple[Instance, tuple[Fraction, ...], f
             yield instance, mms, time.process_time() - start
 
 
-def _measure(row: Row, count: int, cap: float) -> Iterator[tuple[float, float, bool]]:
+def _measure(row: Row, count: int, longest: float) -> Iterator[tuple[float, float, bool]]:
     """(the solver's time, the enumeration's, whether that was capped) for each instance."""
     for n in (5, 6, 7):
         for instance, mms, ours in islice(_cases(row, n), count):
+            cap = min(longest, max(1.0, _ENOUGH * ours))
             start = time.process_time()
             game = Game(instance, mms, row.rho, Rules(row.smallest))
             try:
@@ -113,7 +117,7 @@ def _measure(row: Row, count: int, cap: float) -> Iterator[tuple[float, float, b
 
 
 def main(quick: bool) -> None:
-    count, cap = (1, 1.0) if quick else (5, 10.0)
+    count, longest = (1, 1.0) if quick else (4, 10.0)
     maximum_matching({0: [0]})  # imports NetworkX outside the timings
     print(
         "| policy | verdict | covers | instances | rho | smallest | solver | enumeration | capped "
@@ -121,7 +125,7 @@ def main(quick: bool) -> None:
     )
     print("|---" * 12 + "|")
     for row in ROWS:
-        ours, theirs, capped = zip(*_measure(row, count, cap), strict=True)
+        ours, theirs, capped = zip(*_measure(row, count, longest), strict=True)
         ratios = [slow / fast for fast, slow in zip(ours, theirs, strict=True)]
         bound = ">" if any(capped) else ""
         print(
@@ -132,7 +136,10 @@ def main(quick: bool) -> None:
             f"| {min(ratios):.1f} |",
             flush=True,
         )
-    print(f"\nAn enumeration capped at {cap:g} s counts as {cap:g} s. All the others agreed.")
+    print(
+        f"\nAn enumeration is capped at {_ENOUGH} times the solver's time, within 1 to "
+        f"{longest:g} s, and then counts at its cap. All the others gave the solver's verdict."
+    )
 
 
 if __name__ == "__main__":

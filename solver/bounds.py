@@ -6,8 +6,8 @@ each capped at rho. While she stays:
 - a one-agent step touches one piece. It costs her at most one half, and rho in wealth;
 - a part that a divider step takes is not acceptable to her, so it costs her no more. (The exact
   divider may cut into many partial pieces, so under that rule only free items count as halves);
-- a two-agent step touches three pieces. If she can divide the shared one it costs her at most
-  2 rho in wealth, or she would have needed less of it than one of the two.
+- a two-agent step touches three pieces, and both who leave can divide the shared one. If she can
+  too, the step costs her at most 2 rho in wealth, or she would have needed less than one of them.
 
 A state with k agents is not stuck if
 - one of them has an acceptable piece. No other kind of step is taken while she has one;
@@ -26,10 +26,13 @@ from typing import NamedTuple
 
 from solver.game import Game, State
 
+Groups = list[int] | None
+"""Sets of agents, as bit masks. `None` stands for all sets, when there are too many to list."""
+
 _MAX_GROUPS = 200
 
 
-def mask(members: Sequence[int]) -> int:
+def mask(members: Iterable[int]) -> int:
     return sum(1 << member for member in members)
 
 
@@ -64,32 +67,45 @@ class Safety:
             [min(v, bar) for v in row] for row, bar in zip(game.value, game.bar, strict=True)
         ]
 
-    def never_stuck(self, state: State) -> bool:
-        """True only if every run from `state` is served."""
-        active, items, ratios = state.active, [], []
+    def at_risk(self, state: State, earlier: Groups = None) -> Groups:
+        """Every group that a run from `state` may leave stuck, and perhaps some more.
+
+        `earlier` is the answer for a state that leads here. No other group needs a second look.
+        """
+        active, items, partial = state.active, [], []
         for j, x in enumerate(state.left):
             if x == 1:
                 items.append(j)
             elif x:
-                ratios.append((j, x.numerator, x.denominator))
-        free = mask(items)
+                partial.append((j, *x.as_integer_ratio()))
+        free, present = mask(items), mask(active)
         self.game.budget.spend(len(active) * (len(active) + len(items) // 4))
-        stocks = [self._stock(i, free, items, ratios) for i in active]
-        for k in range(len(active), 0, -1):
+        stocks = [self._stock(i, free, items, partial) for i in active]
+
+        def exposed(s: _Stock, k: int) -> bool:
             gone = len(active) - k
-            lost = gone + gone // 2
-            exposed = [
-                s
-                for s in stocks
-                if s.acceptable <= gone and max(s.halves.bit_count(), s.wealth + 1) - lost < 2 * k
-            ]
-            if comb(len(exposed), k) > _MAX_GROUPS:
-                return False
-            for group in combinations(exposed, k):
-                self.game.budget.spend(k)
-                if not (_can_share(group, lost) or _stays_wealthy(group, stocks, free)):
-                    return False
-        return True
+            plenty = max(s.halves.bit_count(), s.wealth + 1) - _lost(gone) >= 2 * k
+            return s.acceptable <= gone and not plenty
+
+        groups: list[Sequence[_Stock]] = []
+        if earlier is None:
+            for k in range(len(active), 0, -1):
+                members = [s for s in stocks if exposed(s, k)]
+                if comb(len(members), k) > _MAX_GROUPS:
+                    return None
+                groups += combinations(members, k)
+        else:
+            for agents in earlier:
+                if agents & present == agents:
+                    members = [s for s in stocks if agents >> s.agent & 1]
+                    if all(exposed(s, len(members)) for s in members):
+                        groups.append(members)
+        self.game.budget.spend(len(active) * len(groups))
+        return [
+            mask([s.agent for s in group])
+            for group in groups
+            if not _is_safe(group, [s for s in stocks if s not in group], free)
+        ]
 
     def _stock(
         self, i: int, free: int, items: Sequence[int], partial: Sequence[tuple[int, int, int]]
@@ -109,6 +125,11 @@ class Safety:
         return _Stock(i, acceptable, wealth // bar, halves, large, divisible)
 
 
+def _lost(gone: int) -> int:
+    """The most halves that so many agents can cost one who stays."""
+    return gone + gone // 2
+
+
 def _in_two(sets: Iterable[int]) -> int:
     once = twice = 0
     for members in sets:
@@ -117,19 +138,17 @@ def _in_two(sets: Iterable[int]) -> int:
     return twice
 
 
-def _can_share(group: Sequence[_Stock], lost: int) -> bool:
-    """Whether the group keeps a two-agent step after each member has lost `lost` halves."""
-    shareable = _in_two([s.large & s.divisible for s in group if s.large.bit_count() - lost >= 3])
+def _is_safe(group: Sequence[_Stock], others: Sequence[_Stock], free: int) -> bool:
+    """Whether the group still has a step once all the others have left, sharing what they can."""
+    gone, shared = len(others), _in_two([s.divisible for s in others])
+
+    def lost(shared_items: int) -> int:
+        return gone + min(gone // 2, shared_items.bit_count())
+
+    able = [s for s in group if s.large.bit_count() - _lost(gone) >= 3]
+    shareable = _in_two([s.large & s.divisible for s in able])
     for stock in group:
         shareable &= stock.halves
-    return shareable.bit_count() > lost
-
-
-def _stays_wealthy(group: Sequence[_Stock], everyone: Sequence[_Stock], free: int) -> bool:
-    """Whether a member can still divide once all the others have left, sharing what they can."""
-    others = [s.divisible for s in everyone if s not in group]
-    shared, gone = _in_two(others) & free, len(others)
-    return any(
-        s.wealth - gone - min(gone // 2, (shared & ~s.divisible).bit_count()) >= 2 * len(group) - 1
-        for s in group
+    return shareable.bit_count() > lost(shared & shareable) or any(
+        s.wealth - lost(shared & free & ~s.divisible) >= 2 * len(group) - 1 for s in group
     )

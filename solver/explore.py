@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
 
-from solver.bounds import Safety
-from solver.game import DIVIDE, Amount, Game, Move, State
+from solver.bounds import Groups, Safety, mask
+from solver.game import DIVIDE, TWO_AGENT, Amount, Game, Move, State
 from solver.partitions import EXACT, unlisted_partitions_matter
 from solver.scarcity import Scarcity
 from solver.symmetry import Symmetry
@@ -27,6 +27,20 @@ def is_faulty(game: Game, state: State, move: Move) -> bool:
     return not all(game.accepts(i, bundle.items()) for i, bundle in bundles.items())
 
 
+def _worth_trying(move: Move, at_risk: Groups, tried: set[Hashable]) -> bool:
+    """Not if it serves someone in each group at risk, or only swaps two agents' pieces."""
+    leavers = mask(move.leavers)
+    if at_risk is not None and all(group & leavers for group in at_risk):
+        return False
+    if move.kind == TWO_AGENT:
+        first, shared, second, _ = move.gives
+        effect = leavers, shared.item, 1 << first.item | 1 << second.item
+        if effect in tried:
+            return False
+        tried.add(effect)
+    return True
+
+
 class Explorer:
     """Depth-first search that visits each state once, so steps that commute are tried once.
 
@@ -46,17 +60,16 @@ class Explorer:
         self._safety = Safety(game) if self._standard and not angelic else None
         self._scarcity = Scarcity(game) if self._standard and angelic else None
         self._symmetry: Symmetry | None = None
-
-    def cleared(self) -> bool:
-        """Whether the bound alone shows that every run is served."""
-        return not self.angelic and self._is_ruled_out(self.game.start)
+        self._at_risk: list[Groups] = []
+        """For each state on the path, the groups that may yet be stuck."""
 
     def find(self) -> tuple[Move, ...] | None:
         """A served run for the angel, a failing one for the adversary; `None` if there is none."""
         start = self.game.start
         if not start.active:
             return () if self.angelic else None
-        if self._is_ruled_out(start):
+        self._at_risk = [None]
+        if not self._enter(start):
             return None
         self._symmetry = Symmetry(self.game) if self._standard else None
         seen: set[Hashable] = set()
@@ -66,6 +79,7 @@ class Explorer:
             successor = next(stack[-1], None)
             if successor is None:
                 stack.pop()
+                self._at_risk.pop()
                 del path[-1:]
                 continue
             move, state = successor
@@ -83,7 +97,7 @@ class Explorer:
                 if len(seen) >= _MAX_REMEMBERED:
                     seen.clear()
                 seen.add(key)
-                if not self._is_ruled_out(state):
+                if self._enter(state):
                     path.append(move)
                     stack.append(self._successors(state))
         return None
@@ -95,10 +109,14 @@ class Explorer:
         game.budget.spend(30 + 2 * len(state.left))
         if self._symmetry:
             game = game.reordered(self._symmetry.representatives(state))
-        stuck, exact_divider = True, None
+        stuck, exact_divider, at_risk = True, None, self._at_risk[-1]
+        tried: set[Hashable] = set()
         for move in self.algorithm.moves(game, state, self.angelic):
             stuck = False
-            self.divided |= move.kind == DIVIDE
+            if move.kind == DIVIDE:
+                self.divided = True
+            elif self._standard and not _worth_trying(move, at_risk, tried):
+                continue
             if move.procedure == EXACT and move.divider not in (None, exact_divider):
                 exact_divider = move.divider
                 self._note_exact(state, move)
@@ -116,8 +134,12 @@ class Explorer:
         if not self.angelic and not self.overlooked:
             self.overlooked = unlisted_partitions_matter(self.game, state, move.divider)
 
-    def _is_ruled_out(self, state: State) -> bool:
-        """Whether a bound shows that the run sought does not pass through `state`."""
-        if self._scarcity:
-            return self._scarcity.never_served(state)
-        return self._safety is not None and self._safety.never_stuck(state)
+    def _enter(self, state: State) -> bool:
+        """Put `state` on the path, unless a bound shows that the run sought avoids it."""
+        if self._scarcity and self._scarcity.never_served(state):
+            return False
+        at_risk = self._safety.at_risk(state, self._at_risk[-1]) if self._safety else None
+        if at_risk == []:
+            return False
+        self._at_risk.append(at_risk)
+        return True

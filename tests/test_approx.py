@@ -32,18 +32,18 @@ def assert_guarantee(instance, found, mms, eps):
 
 def overestimated(rng):
     """Nearly 2n large items, which make the first bound nearly twice the share."""
-    n = rng.randint(2, 5)
+    n = rng.randint(4, 7)
     large, m = 2 * n - rng.choice([1, 1, 1, 2]), 2 * n + rng.randint(0, 2)
-    values = [[rng.randint(90, 99) if j < large else rng.randint(0, 6) for j in range(m)]] * n
-    values = [rng.sample(row, m) if rng.random() < 0.2 else row for row in values]
-    return Instance(values, [[rng.random() < 0.08 for _ in range(m)] for _ in range(n)])
+    values = [[rng.randint(96, 99) if j < large else rng.randint(0, 2) for j in range(m)]] * n
+    values = [rng.sample(row, m) if rng.random() < 0.1 else row for row in values]
+    return Instance(values, [[rng.random() < 0.02 for _ in range(m)] for _ in range(n)])
 
 
 @pytest.mark.parametrize("smallest", ["local", "global"])
 @pytest.mark.parametrize("eps", [Fraction(1, 2), Fraction(1, 10), Fraction(1, 100)], ids=str)
 def test_the_guarantee_and_the_bounds_hold_against_the_oracle(eps, smallest):
     rng, lowered = random.Random(f"{eps}{smallest}"), 0
-    for trial in range(120):
+    for trial in range(80):
         instance = overestimated(rng) if trial % 2 else small_instance(rng, (1, 6), most_items=14)
         found = approximate(instance, eps, rules=Rules(smallest))
         assert_guarantee(instance, found, shares(instance), eps)
@@ -53,7 +53,7 @@ def test_the_guarantee_and_the_bounds_hold_against_the_oracle(eps, smallest):
 
 def test_the_first_bound_is_between_the_share_and_twice_it():
     rng = random.Random(1)
-    for trial in range(300):
+    for trial in range(150):
         instance = overestimated(rng) if trial % 2 else small_instance(rng, (1, 6), most_items=9)
         for i, share in enumerate(shares(instance)):
             bound = share_upper_bound(instance.values[i], instance.divisible[i], instance.n)

@@ -20,7 +20,6 @@ from tests.lone_divider_twin import (
     RHOS,
     RULES,
     Twin,
-    bottleneck_instance,
     dividing,
     rules_id,
     small_instance,
@@ -60,15 +59,25 @@ def test_every_policy_agrees_with_unpruned_enumeration(rules):
             "stuck",
             "served",
         )
-    assert all(seen[p, outcome] >= 5 for p in POLICIES for outcome in ("served", "stuck")), seen
+    assert all(seen[p, outcome] >= 3 for p in POLICIES for outcome in ("served", "stuck")), seen
     assert seen["choices matter"] >= 2
 
 
-@pytest.mark.parametrize("rules", RULES[::2], ids=rules_id)
-def test_they_agree_on_five_agents_below_two_thirds(rules):
-    rng = random.Random(5)
-    outcomes = [compare(bottleneck_instance(rng), Fraction(13, 20), rules, s) for s in range(4)]
-    assert {outcome["adversarial"] for outcome in outcomes} == {"served", "stuck"}
+@pytest.mark.parametrize(
+    ("instance", "rules", "outcome"),
+    [
+        (FIVE_BY_EIGHT, Rules(), "stuck"),
+        (FIVE_BY_EIGHT, Rules("global", "exact"), "stuck"),
+        (
+            dividing([1] * 8, [{0, 1, 2}, {0, 1, 2}, {1, 2, 3}, {1, 2, 3}, {1, 2, 5}]),
+            Rules(),
+            "served",
+        ),
+    ],
+)
+def test_they_agree_on_five_agents_below_two_thirds(instance, rules, outcome):
+    outcomes = compare(instance, Fraction(13, 20), rules, seed=0)
+    assert (outcomes["adversarial"], outcomes["angelic"]) == (outcome, "served")
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 from solver import Game, Instance, State, shares
-from solver.bounds import Safety
+from solver.bounds import Safety, mask
 from solver.explore import Explorer
 from solver.scarcity import Scarcity
 from solver.symmetry import Symmetry
@@ -33,13 +33,13 @@ def games(rng, rules, count):
 
 
 def endings(game, angelic):
-    """For every state that some run reaches, the outcomes of the runs from there."""
+    """For every state that some run reaches, the groups that its runs leave; () if served."""
     known = {}
 
     def visit(state):
         if state not in known:
             following = [visit(state.after(move)) for move in PAPER.moves(game, state, angelic)]
-            known[state] = set().union(*following) or {"stuck" if state.active else "served"}
+            known[state] = set().union(*following) or {state.active}
         return known[state]
 
     visit(game.start)
@@ -49,19 +49,25 @@ def endings(game, angelic):
 @pytest.mark.parametrize("rules", RULES, ids=rules_id)
 @pytest.mark.parametrize("angelic", [False, True])
 def test_bounds_and_symmetry_hold_in_every_reachable_state(rules, angelic):
-    seen, sought = Counter(), "served" if angelic else "stuck"
+    seen = Counter()
     for game in games(random.Random(f"{rules}{angelic}"), rules, 50):
-        known, symmetry, by_key = endings(game, angelic), Symmetry(game), {}
-        bound = Scarcity(game).never_served if angelic else Safety(game).never_stuck
-        for state, outcomes in known.items():
-            if state.active and bound(state):
+        known, by_key = endings(game, angelic), {}
+        symmetry, safety, scarcity = Symmetry(game), Safety(game), Scarcity(game)
+        at_start = safety.at_risk(game.start)
+        for state, groups in known.items():
+            if angelic and scarcity.never_served(state):
                 seen["cut"] += 1
-                assert sought not in outcomes
+                assert () not in groups
+            elif not angelic:
+                at_risk = safety.at_risk(state, at_start)
+                seen["cut"] += bool(state.active) and not at_risk
+                assert {mask(group) for group in groups if group} <= set(at_risk)
+            outcomes = set(map(len, groups))
             seen["merged"] += symmetry.key(state) in by_key
             assert by_key.setdefault(symmetry.key(state), outcomes) == outcomes
-        found = Explorer(game, angelic=angelic).find()
-        assert (found is not None) == (sought in known[game.start])
-        seen["stuck"] += "stuck" in known[game.start]
+        exists = () in known[game.start] if angelic else any(known[game.start])
+        assert (Explorer(game, angelic=angelic).find() is not None) == exists
+        seen["stuck"] += any(known[game.start])
     assert seen["cut"] >= 10 and seen["merged"] >= 50 and seen["stuck"] >= 5, seen
 
 
@@ -103,9 +109,9 @@ def test_without_a_divider_step_the_order_of_the_items_does_not_matter(angelic):
 def test_safety_counts_three_items_for_two_agents_who_leave():
     instance = dividing([1] * 8, [{0, 1, 2}, {0, 1, 2}, {1, 2, 3}, {1, 2, 4}, {1, 2, 5}])
     safety = Safety(Game(instance, shares(instance), Fraction(2, 3)))
-    assert not safety.never_stuck(State((0, 1, 2, 3, 4), (1,) * 8))
-    assert not safety.never_stuck(State((2, 3, 4), (0, 0, 0, 1, 1, 1, 1, 1)))
-    assert safety.never_stuck(State((2, 3, 4), (0, 0, 1, 1, 1, 1, 1, 1)))
+    assert safety.at_risk(State((0, 1, 2, 3, 4), (1,) * 8)) == [mask([2, 3, 4])]
+    assert safety.at_risk(State((2, 3, 4), (0, 0, 0, 1, 1, 1, 1, 1))) == [mask([2, 3, 4])]
+    assert safety.at_risk(State((2, 3, 4), (0, 0, 1, 1, 1, 1, 1, 1))) == []
 
 
 def test_no_cut_takes_three_fifths_for_granted():

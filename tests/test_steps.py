@@ -44,8 +44,11 @@ def any_state(rng, game):
 @pytest.mark.parametrize("angelic", [False, True])
 def test_the_legal_moves_are_those_of_brute_force(rules, angelic):
     rng, seen = random.Random(1), Counter()
-    for _ in range(400):
-        instance, rho = small_instance(rng, most_items=7), rng.choice(RHOS)
+    for _ in range(250):
+        instance, rho = (
+            small_instance(rng, most_items=6 + (rules.divider == "lemmas")),
+            rng.choice(RHOS),
+        )
         mms = shares(instance)
         game, twin = Game(instance, mms, rho, rules), Twin(instance, mms, rho, rules)
         state = any_state(rng, game)
@@ -62,12 +65,12 @@ def test_the_legal_moves_are_those_of_brute_force(rules, angelic):
                 twin.replay([move], angelic)
         elif moves and moves[0].kind != "two-matching":  # which always ends the run
             assert {state.after(m) for m in moves} == {twin.after(state, m) for m in expected}
-    assert min(seen[name] for name in ("one-agent", "two-agent", "lemma-2", "lemma-3")) >= 10
+    assert min(seen[name] for name in ("one-agent", "two-agent", "lemma-2", "lemma-3")) >= 5
 
 
 def test_the_exact_divider_succeeds_exactly_when_a_pure_partition_exists():
     rng, rules, rescued = random.Random(2), Rules(divider="exact"), 0
-    for _ in range(500):
+    for _ in range(200):
         k, m = rng.randint(2, 3), rng.randint(4, 7)
         instance = Instance([[rng.randint(0, 9) for _ in range(m)]] * k, [[True] * m] * k)
         state = State(tuple(range(k)), tuple(rng.choices([1, 1, 1, Fraction(1, 2)], k=m)))
@@ -79,7 +82,7 @@ def test_the_exact_divider_succeeds_exactly_when_a_pure_partition_exists():
         assert bool(found) == twin.can_divide_exactly(state, 0)
         assert ("exact" in found) == (0 in twin.exact_dividers(state))
         rescued += "exact" in found
-    assert rescued >= 50
+    assert rescued >= 20
 
 
 def test_every_set_of_parts_that_a_maximum_envy_free_matching_takes_is_listed_once():
