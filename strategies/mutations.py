@@ -78,7 +78,7 @@ def below(draft: Any, bound: int) -> int:
 
 @jit
 def mutate(draft: Any) -> tuple[int, int, bool]:
-    """Make one random change. Returns the range of agents touched, and whether their shares move."""
+    """One random change. Returns the range of agents touched, and whether their shares move."""
     i, j, other = below(draft, draft.n), below(draft, draft.m), below(draft, draft.m)
     roll = chance(draft)
     if roll < draft.order_odds:
@@ -130,7 +130,11 @@ def _change_flags(draft: Any, i: int, j: int, other: int, low: int, high: int) -
     v = draft.values
     for a in range(low, high):
         # Where an agent values only some items, a flag alone would be lost on the others.
-        if roll < 0.4 and not draft.tied_values and (v[a, j] == 0) != (v[a, other] == 0):
+        if (
+            roll < 0.4
+            and not (draft.tied_values or draft.tied_flags)
+            and (v[a, j] == 0) != (v[a, other] == 0)
+        ):
             v[a, j], v[a, other] = v[a, other], v[a, j]
             d[a, j], d[a, other] = d[a, other], d[a, j]
             continue

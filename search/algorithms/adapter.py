@@ -22,21 +22,30 @@ def as_algorithm(function: Any) -> Algorithm:
         signature = inspect.signature(function)
     except (TypeError, ValueError):  # compiled functions may not tell
         return algorithm
-    first = next(iter(signature.parameters.values()), None)
-    builder = first and (first.name == "alloc" or "AllocationBuilder" in str(first.annotation))
+    takes = _fairpyx_argument(next(iter(signature.parameters.values()), None))
     try:
-        signature.bind(*range(1 if builder else 2))
+        signature.bind(*range(1 if takes else 2))
     except TypeError as error:
-        convention = "function(alloc), as in fairpyx" if builder else "function(instance, rho)"
+        convention = f"function({takes}), as in fairpyx" if takes else "function(instance, rho)"
         raise InputError(f"it cannot be called as {convention}: {error}") from None
-    return _from_fairpyx(function) if builder else algorithm
+    return _from_fairpyx(function, takes) if takes else algorithm
 
 
-def _from_fairpyx(function: Any) -> Algorithm:
+def _fairpyx_argument(first: inspect.Parameter | None) -> str | None:
+    """Most of fairpyx's algorithms fill an `alloc`; the fractional ones take its `instance`."""
+    if first is None:
+        return None
+    annotation = str(first.annotation)
+    if first.name == "alloc" or "AllocationBuilder" in annotation:
+        return "alloc"
+    return "instance" if "fairpyx.instances.Instance" in annotation else None
+
+
+def _from_fairpyx(function: Any, takes: str) -> Algorithm:
     try:
         import fairpyx
     except ImportError as error:
-        raise InputError(f"a function of `alloc` needs the fairpyx package: {error}") from None
+        raise InputError(f"a function of `{takes}` needs the fairpyx package: {error}") from None
 
     def algorithm(instance: Instance, rho: Fraction) -> Any:
         # Integers are exact, and are what fairpyx's solvers accept. One scale serves all agents.
@@ -45,6 +54,7 @@ def _from_fairpyx(function: Any) -> Algorithm:
             i: {j: int(v * scale) for j, v in enumerate(row)}
             for i, row in enumerate(instance.values)
         }
-        return fairpyx.divide(function, valuations=valuations)
+        theirs = fairpyx.Instance(valuations=valuations)
+        return fairpyx.divide(function, theirs) if takes == "alloc" else function(theirs)
 
     return algorithm
