@@ -135,7 +135,7 @@ def interpret(data: Any, divisible: Any = None) -> tuple[Instance, list[str]]:
         data = data if is_agent and "format" not in data else inner
     record = _record(data)
     values = record["values" if "values" in record else "valuations"]
-    flags = record.get("divisible") if divisible is None else divisible
+    flags: Any = record.get("divisible") if divisible is None else divisible
     agents, items = _names(record.get("agents"), "agents"), _names(record.get("items"), "items")
     notes = []
     if _is_frame(values):

@@ -55,7 +55,7 @@ def test_a_failure_shrinks_to_its_cause():
             x.values[i][j] >= 7 and x.divisible[i][j] for i in range(x.n) for j in range(x.m)
         )
 
-    assert find(instances((1, 5)), divides_something_dear) == Instance([[7]], [[True]])
+    assert find(instances((1, 3), (1, 4)), divides_something_dear) == Instance([[7]], [[True]])
 
 
 @settings(max_examples=30)
