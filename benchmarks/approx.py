@@ -67,8 +67,8 @@ def checked(instance: Instance, found: Approximation) -> Fraction:
     return Fraction(worst)
 
 
-def _row(family: Family, n: int, eps: Fraction, memory: bool) -> tuple[float, int]:
-    """Print one row, and return its time and its number of runs."""
+def _row(family: Family, n: int, eps: Fraction, memory: bool) -> float:
+    """Print one row, and return its time."""
     instance = family(random.Random(n), n)
     start = time.process_time()
     found = approximate(instance, eps)
@@ -85,7 +85,7 @@ def _row(family: Family, n: int, eps: Fraction, memory: bool) -> tuple[float, in
         f"| {float(checked(instance, found)):.3f} |",
         flush=True,
     )
-    return seconds, found.rounds
+    return seconds
 
 
 def main(quick: bool) -> None:
@@ -98,8 +98,8 @@ def main(quick: bool) -> None:
     print("|---" * 10 + "|")
     growth = []
     for family in (thresholds, loose_bounds):
-        rows = [_row(family, n, eps, n in (sizes[0], sizes[-1])) for n in sizes]
-        power = log(rows[-1][0] / rows[0][0], sizes[-1] / sizes[0])
+        times = [_row(family, n, eps, family is thresholds or n == sizes[0]) for n in sizes]
+        power = log(times[-1] / times[0], sizes[-1] / sizes[0])
         growth.append(f"n^{power:.1f} for {family.__name__}")
     for other in (10 * eps, eps / 10):
         _row(loose_bounds, sizes[0], other, memory=False)

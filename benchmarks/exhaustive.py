@@ -24,6 +24,8 @@ Flags = Callable[[random.Random, int], list[list[bool]]]
 
 _ENOUGH = 300
 """After a second, an enumeration is stopped once it has taken this many times the solver's time."""
+_SIZEABLE = 0.1
+"""Seconds. Below this no ratio reaches 100: the run shown with a verdict takes a millisecond."""
 _MAX_DRAWS = 300
 """For one row and size. No bottleneck instance with 6 agents is stuck, for example."""
 
@@ -124,9 +126,12 @@ def main(quick: bool) -> None:
         "| ratio of totals | geometric mean | least |"
     )
     print("|---" * 12 + "|")
+    sizeable: dict[str, list[float]] = {"adversarial": [], "angelic": []}
     for row in ROWS:
-        ours, theirs, capped = zip(*_measure(row, count, longest), strict=True)
+        cases = count * (3 if row.policy == "angelic" else 1)  # whose trees are far smaller
+        ours, theirs, capped = zip(*_measure(row, cases, longest), strict=True)
         ratios = [slow / fast for fast, slow in zip(ours, theirs, strict=True)]
+        sizeable[row.policy] += [r for r, t in zip(ratios, theirs, strict=True) if t >= _SIZEABLE]
         bound = ">" if any(capped) else ""
         print(
             f"| {row.policy} | {row.verdict} | {'every run' if row.exhaustive else 'one run'} "
@@ -140,6 +145,12 @@ def main(quick: bool) -> None:
         f"\nAn enumeration is capped at {_ENOUGH} times the solver's time, within 1 to "
         f"{longest:g} s, and then counts at its cap. All the others gave the solver's verdict."
     )
+    for policy, ratios in sizeable.items():
+        if ratios:
+            print(
+                f"\nOn the {len(ratios)} {policy} instances that take the enumeration "
+                f"{_SIZEABLE} s or more, the geometric mean is {geometric_mean(ratios):.0f}."
+            )
 
 
 if __name__ == "__main__":

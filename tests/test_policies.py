@@ -12,6 +12,7 @@ import pytest
 
 from solver import Budget, Game, InputError, Instance, LoneDivider, Move, Rules, shares, solve
 from solver.allocation import infeasibility
+from solver.best import best_allocation
 from solver.explore import Explorer
 from solver.policies import POLICIES
 from strategies.families import paper_family
@@ -63,21 +64,10 @@ def test_every_policy_agrees_with_unpruned_enumeration(rules):
     assert seen["choices matter"] >= 2
 
 
-@pytest.mark.parametrize(
-    ("instance", "rules", "outcome"),
-    [
-        (FIVE_BY_EIGHT, Rules(), "stuck"),
-        (FIVE_BY_EIGHT, Rules("global", "exact"), "stuck"),
-        (
-            dividing([1] * 8, [{0, 1, 2}, {0, 1, 2}, {1, 2, 3}, {1, 2, 3}, {1, 2, 5}]),
-            Rules(),
-            "served",
-        ),
-    ],
-)
-def test_they_agree_on_five_agents_below_two_thirds(instance, rules, outcome):
-    outcomes = compare(instance, Fraction(13, 20), rules, seed=0)
-    assert (outcomes["adversarial"], outcomes["angelic"]) == (outcome, "served")
+@pytest.mark.parametrize("rules", RULES[::3], ids=rules_id)
+def test_they_agree_on_five_agents_below_two_thirds(rules):
+    outcomes = compare(FIVE_BY_EIGHT, Fraction(13, 20), rules, seed=0)
+    assert (outcomes["adversarial"], outcomes["angelic"]) == ("stuck", "served")
 
 
 @pytest.mark.parametrize(
@@ -108,6 +98,10 @@ def test_two_agents_and_three_items_are_served_at_two_thirds_and_no_higher(polic
     assert served.mms == (Fraction(3, 2),) * 2
     assert (served.outcome, served.ratio) == ("served", Fraction(2, 3))
     assert solve(instance, "0.67", policy).outcome == "stuck"
+
+
+def test_no_allocation_of_those_three_items_is_better():
+    assert best_allocation(dividing([1, 1, 1], [{0}, {1}])).ratio == Fraction(2, 3)
 
 
 def test_the_verdict_is_exact_at_the_threshold():

@@ -114,6 +114,15 @@ def test_safety_counts_three_items_for_two_agents_who_leave():
     assert safety.at_risk(State((2, 3, 4), (0, 0, 1, 1, 1, 1, 1, 1))) == []
 
 
+@pytest.mark.parametrize(
+    ("divides", "hopeless"), [([{0}, {0, 1}, {1, 2}, {2}], True), ([{0}] * 4, False)]
+)
+def test_scarcity_counts_a_shared_item_that_nobody_else_can_finish(divides, hopeless):
+    game = Game(dividing([1] * 5, divides), [Fraction(6, 5)] * 4, Fraction(1))
+    assert Scarcity(game).never_served(game.start) == hopeless
+    assert (() not in endings(game, angelic=True)[game.start]) == hopeless
+
+
 def test_no_cut_takes_three_fifths_for_granted():
     instance = dividing([1] * 8, [{0, 1, 2}, {0, 1, 2}, {1, 2, 3}, {1, 2, 4}, {1, 2, 5}])
     too_high = [share * Fraction(11, 10) for share in shares(instance)]

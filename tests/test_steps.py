@@ -137,6 +137,7 @@ def test_a_ring_of_twelve_items_allows_only_the_two_matching():
 def test_the_two_matching_uses_items_that_are_special_for_everyone():
     game = game_of(dividing([11, 11, 11, 9, 9, 9], [{i, i + 3} for i in range(3)]))
     assert all(steps.special_pieces(game, game.start, i) == list(range(6)) for i in range(3))
+    assert game.shares == (20,) * 3  # so each has three items above 1/2, and divides two specials
     assert not list(steps.one_agent(game, game.start))
     assert not list(steps.two_agent(game, game.start))
     (move,) = steps.two_matching(game, game.start)
