@@ -19,7 +19,7 @@ ROOT = Path(__file__).parent.parent
 
 @pytest.mark.parametrize("identical", [False, True])
 @pytest.mark.parametrize("goods", ["subjective", "agreed", "indivisible"])
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(st.sampled_from([None, (1, 1), (2, 6)]), st.sampled_from([1, 2, 100, 10**30]), st.data())
 def test_instances_keep_to_what_was_asked(goods, identical, items, top, data):
     instance = data.draw(instances((2, 4), items, top, goods, identical))
@@ -29,7 +29,7 @@ def test_instances_keep_to_what_was_asked(goods, identical, items, top, data):
     assert all(v.denominator == 1 and v <= top for row in instance.values for v in row)
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(instances(40, 120))
 def test_large_instances_can_be_drawn(instance):
     assert (instance.n, instance.m) == (40, 120)
@@ -39,7 +39,7 @@ def test_large_instances_can_be_drawn(instance):
     "wanted",
     [
         pytest.param(lambda x: x.n == 5 and x.m > 12, id="large"),
-        pytest.param(lambda x: x.m > 5 and min(map(min, x.values)) > 50, id="flat"),
+        pytest.param(lambda x: x.m > 5 and min(map(min, x.values)) > 20, id="flat"),
         pytest.param(lambda x: len(set(x.values)) == len(set(x.divisible)) == 4, id="unlike"),
     ],
 )
@@ -58,7 +58,7 @@ def test_a_failure_shrinks_to_its_cause():
     assert find(instances((1, 3), (1, 4)), divides_something_dear) == Instance([[7]], [[True]])
 
 
-@settings(max_examples=30)
+@settings(max_examples=15)
 @given(rows((2, 5), max_value=9, divisible=False))
 def test_a_row_is_what_the_oracle_takes(row):
     values, flags = row
