@@ -1,0 +1,33 @@
+"""The search catches each deliberately broken solver at 3/5, given only a range of sizes."""
+
+from fractions import Fraction
+
+import pytest
+
+from search import checker
+from search.algorithms import replay
+from search.finding import instance_of
+from solver import solve
+from tests.units import example, findings
+
+
+@pytest.mark.parametrize(
+    ("name", "sizes"),
+    [
+        ("no_two_agent", {"agents": "2-4"}),
+        ("no_two_matching", {"agents": "2-4"}),
+        ("envious", {"agents": 3, "items": "3-14"}),
+    ],
+)
+def test_a_broken_solver_is_caught_where_the_real_one_serves_everyone(name, sizes):
+    spec = example(f"broken.py:{name}")
+    finding = next(findings("3/5", algorithm=spec, units=60, **sizes))
+    assert finding["failure"] == "ratio"
+    assert Fraction(finding["ratio"]) < Fraction(3, 5)
+    assert checker.check(finding).status == "ok"
+    assert replay(finding, spec) is None
+    assert solve(instance_of(finding), "3/5", "adversarial").outcome == "served"
+
+
+def test_the_same_search_finds_nothing_in_the_unbroken_solver():
+    assert not list(findings("3/5", algorithm="solver.variant:PAPER", units=4, agents="2-4"))
