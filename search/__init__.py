@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from search.readers import read_instance
     from search.show import render
     from search.shrinking import NoFailure, shrink
-    from search.verify import verify
+    from search.verification import verify
 
 __all__ = [
     "Hunt",
@@ -34,7 +34,7 @@ _MODULES = {
     **dict.fromkeys(("NoFailure", "shrink"), "shrinking"),
     "read_instance": "readers",
     "render": "show",
-    "verify": "verify",
+    "verify": "verification",
 }
 
 if not TYPE_CHECKING:  # a type checker would accept any misspelt name if it saw this

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from search.verify import Verification
+from search.verification import Verification
 
 # An undecided file is an error and not a skip, which a CI service would show as a pass.
 _TAGS = {"failed": "failure", "unknown": "error", "unreadable": "error"}

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from search.quantities import format_span, parse_duration, parse_span
+from search.quantities import counted, format_span, parse_duration, parse_span
 from search.question import CALL_LIMIT, Question
 from solver import InputError, Rules
 from solver.rationals import parse_rho
@@ -35,8 +35,8 @@ class Search:
         words = ["existence" if q.existence else q.policy, f"at {q.rho}"]
         if q.algorithm:
             words[0] = q.algorithm if q.policy == "adversarial" else f"{q.algorithm} ({q.policy})"
-        details = [" ".join(words), f"{format_span(space.agents)} agents"]
-        details += [f"{format_span(space.items)} items"] if space.items else []
+        details = [" ".join(words), counted(format_span(space.agents), "agent")]
+        details += [counted(format_span(space.items), "item")] if space.items else []
         details += [f"{space.goods} goods"] * (space.goods != "subjective")
         details += ["identical agents"] * space.identical
         details += ["smallest global"] * (q.rules.smallest == "global")

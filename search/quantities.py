@@ -42,3 +42,9 @@ def parse_span(value: object) -> tuple[int, int]:
 
 def format_span(span: tuple[int, int]) -> str:
     return str(span[0]) if span[0] == span[1] else f"{span[0]}-{span[1]}"
+
+
+def counted(amount: int | str, noun: str) -> str:
+    """Such as "1 agent", "2,000 findings" or "2-8 agents"."""
+    text = amount if isinstance(amount, str) else f"{amount:,}"
+    return f"{text} {noun}{'s' * (text != '1')}"

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from search.corpus import promote
-from search.verify import verify
+from search.verification import verify
 from tests.conftest import ROOT
 from tests.test_checker import HANG, RATIO, SHARING, TAKING, changed
 from tests.test_verify import write

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from search.verify import verify
+from search.verification import verify
 from tests.test_checker import HANG, RATIO, SHARING, changed
 
 FALSE = changed(SHARING, "unserved", [2])

@@ -12,6 +12,7 @@ from search.cli import options
 from search.cli.common import DURATION, RHO, Exit, json_option, print_json
 from search.cli.reading import instance_argument
 from search.finding import Finding, size_of, store
+from search.quantities import counted
 
 if TYPE_CHECKING:
     from search.readers import Loaded
@@ -37,7 +38,6 @@ def command(
     in results/shrunk/findings/. Exits with 1 if the instance does not fail.
     """
     from search.cli.progress import Progress, interruption
-    from search.cli.summaries import counted
     from search.show import plain, render
     from search.shrinking import NoFailure, shrink
 

@@ -9,7 +9,7 @@ from typing import Any
 from search.files import read_stored
 from search.finding import failure_of
 from search.plan import SWEEP
-from search.quantities import format_duration
+from search.quantities import counted, format_duration
 from search.show import plain, render
 from search.show.commands import quote
 from solver import InputError
@@ -25,10 +25,6 @@ _ENDINGS = {
     "error": "Stopped by an error (see log.jsonl)",
     None: "Killed",
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def overview(summary: Mapping[str, Any]) -> Iterator[str]:

@@ -44,7 +44,7 @@ def command(
     """
     from search.files import write_text
     from search.junit import junit_xml, printable
-    from search.verify import Verification, each_result
+    from search.verification import Verification, each_result
 
     results = []
     for result in each_result(paths, seconds, algorithm, call_limit):

@@ -18,6 +18,7 @@ from strategies.mutations import scatter
 from strategies.resize import nearby_size, pad, resize
 from strategies.space import Space
 
+_EXHAUSTIVE_AGENTS = 7
 _EQUAL_WEIGHT = 2
 """With equal values only the flags are left to search, so that generator repays more time."""
 _TIGHT_WORK = {True: UNIT_WORK // 2, False: UNIT_WORK // 10}
@@ -40,8 +41,8 @@ def guided(tally: Tally) -> None:
         _anneal(tally, start)
     # The score follows only a few runs, so the closest miss is also given an exact verdict.
     for _, _, candidate in tally.nearest()[:1]:
-        if candidate.size[0] <= 8:
-            tally.decide(candidate.instance(), "closest")
+        if candidate.size[0] <= _EXHAUSTIVE_AGENTS and not tally.enough:
+            tally.decide(candidate.instance(), "closest", UNIT_WORK // 2)
 
 
 def _starts(tally: Tally, smaller: bool) -> Iterator[Start]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from search.files import WriteError, version
 from search.finding import Finding, store
+from search.plan import SWEEP
 from search.runs.folder import RunFolder
 from search.runs.ledger import SHRINK, Ledger
 from search.runs.lock import Lock
@@ -83,9 +84,12 @@ class _Session:
         self.folder.checkpoint()
 
     def _extend(self, more: Limits) -> None:
-        """New limits replace the old ones of their kind, and the one that ended the run."""
+        """New limits replace the old ones of their kind, and the one that ended the run.
+
+        With none, a search that has ended stays so, and a sweep goes on to its end.
+        """
         ledger = self.ledger
-        if more != Limits():
+        if more != Limits() or ledger.settings.searches[0].engine == SWEEP:
             spent: dict[str, Any] = {ledger.stop: None} if ledger.stop in vars(more) else {}
             more = replace(more, time=more.time and ledger.elapsed + more.time)
             ledger.limits = replace(ledger.limits, **spent).overridden(more)

@@ -64,9 +64,9 @@ def _warm(task: Task, search: Search, judge: Judge, rng: np.random.Generator) ->
     """
     if task["seed"] % 2:
         warm_up()
-    if judge.kinds is not None and search.engine != SWEEP:
-        candidate = generate("equal", rng, Space((2, 2)), 0.5)
-        Annealer(search.question, search.space).score(candidate, rng)
+    searches = [s for s in map(Search.from_json, task["plans"]) if s.engine != SWEEP]
+    for each in {s.question.existence: s for s in searches if judge.kinds is not None}.values():
+        Annealer(each.question, each.space).score(generate("equal", rng, Space((2, 2)), 0.5), rng)
     warm_up()
     return {}
 

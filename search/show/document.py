@@ -100,10 +100,6 @@ def capital(line: Line) -> Line:
     return (first[0].upper() + first[1:], *line[1:]) if isinstance(first, str) else line
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def decimal(number: Fraction, digits: int = 7) -> str:
     rounded = Context(digits).divide(Decimal(number.numerator), Decimal(number.denominator))
     return f"{rounded:f}" if abs(rounded.adjusted()) < 16 else f"{rounded:e}"

@@ -8,7 +8,8 @@ from fractions import Fraction
 
 from search.checker import fields
 from search.checker.verdict import Failed
-from search.show.document import RHO, Code, Line, capital, counted, joined, say
+from search.quantities import counted
+from search.show.document import RHO, Code, Line, capital, joined, say
 from search.show.names import Names
 from solver import Give, InputError, Instance, Move, State
 from solver.game import DIVIDE, ONE_AGENT, TWO_AGENT, TWO_MATCHING, ZERO_SHARE
