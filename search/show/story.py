@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from search.checker.claims import NEEDS_ALGORITHM
 from search.finding import contradicts_theory
+from search.quantities import counted
 from search.show import commands, failures, outlook, stuck
 from search.show.case import RUN_CLAIMS, Case
 from search.show.document import (
@@ -20,7 +21,6 @@ from search.show.document import (
     Paragraph,
     Span,
     Table,
-    counted,
     joined,
     say,
     with_decimal,
