@@ -18,6 +18,8 @@ from strategies.space import Space
 
 _PATIENCE = 12
 """Trials without a new best, for each value or flag that can change, that make a plateau."""
+_FLAT = 40
+"""If this many trials all give the same distance, there is nothing to climb."""
 _WORK = 4
 """A whole climb may take this many times the work allowed for one verdict."""
 
@@ -64,6 +66,8 @@ def climb(
             # Staying among exceptions would hide the ratio failures beside them.
             known[key] = assessment.distance if failure == RATIO else math.inf
             idle += 1
+            if len(known) == _FLAT and len(set(known.values())) == 1:
+                return
         distance = known[key]
         if distance <= here + heat * dice.expovariate(1):
             current, here = candidate, distance

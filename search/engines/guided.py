@@ -108,6 +108,10 @@ def _climb_exactly(tally: Tally) -> None:
     if judge.kinds is None and not tally.elites:  # a slow algorithm must report in time too
         tally.trials = min(tally.trials, _OPENING_TRIALS)
     for start, generator, _ in _starts(tally, smaller=False):
+        if generator != "kept" and rng.random() < 0.6:  # spare items are room to move in
+            n = start.size[0]
+            most = space.item_range(n)[1]
+            start = tally.fresh(generator, replace(space, agents=(n, n), items=(most, most)))
         trials = min(tally.trials_left, _CLIMBER_TRIALS)
         walk = climber.climb(judge, space, start, rng, trials, UNIT_WORK, tally.budget)
         for candidate, assessment in walk:
