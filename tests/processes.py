@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
-PATIENCE = 240
+PATIENCE = 150
 
 
 def start(*args, **popen):
@@ -33,6 +33,11 @@ def wait_for(condition):
 
 def stored(folder):
     return {path.name for path in Path(folder).rglob("findings/*.json")}
+
+
+def wait_for_a_finding(process, folder):
+    wait_for(lambda: stored(folder) or process.poll() is not None)
+    assert process.poll() is None, process.communicate()[1]
 
 
 def names(summary):

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.processes import ROOT, essence, finish, start, stored, wait_for
+from tests.processes import ROOT, essence, finish, start, wait_for, wait_for_a_finding
 
 pytest.importorskip("distributed")
 
@@ -58,7 +58,7 @@ def test_a_users_algorithm_runs_on_dask_workers(cluster, stress):
 def test_findings_equal_the_local_runs_though_a_worker_is_killed(cluster, tmp_path):
     address, workers = cluster
     remote = start(*LONG, "--scheduler", address, "--out", tmp_path / "remote")
-    wait_for(lambda: stored(tmp_path / "remote") or remote.poll() is not None)
+    wait_for_a_finding(remote, tmp_path / "remote")
     workers[0].kill()
     assert remote.poll() is None
     summary = finish(remote)

@@ -13,7 +13,7 @@ from search import finding
 from search.files import WriteError
 from search.runs.summary import summarize
 from tests.kills import is_alive, torture
-from tests.processes import essence, finish, names, start, stored, wait_for
+from tests.processes import essence, finish, names, start, stored, wait_for_a_finding
 
 SEARCH = ("run", "--rho", "0.7", "--agents", "2-3", "--seed", 5, "--json")
 SHORT = (*SEARCH, "--trials", 150_000, "--findings", 1000)
@@ -32,7 +32,7 @@ def test_random_kills_lose_nothing(tmp_path):
 
 def test_a_dead_worker_changes_nothing(tmp_path, undisturbed):
     run = start(*SHORT, "--jobs", 3, "--out", tmp_path)
-    wait_for(lambda: stored(tmp_path))
+    wait_for_a_finding(run, tmp_path)
     psutil.Process(run.pid).children()[0].kill()
     assert essence(finish(run)) == essence(undisturbed)
 
@@ -40,7 +40,7 @@ def test_a_dead_worker_changes_nothing(tmp_path, undisturbed):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_with_a_checkpoint_and_a_summary(tmp_path, stress, number):
     run = start(*SEARCH, "--time", "1h", "--jobs", 1, "--out", tmp_path)
-    wait_for(lambda: stored(tmp_path))
+    wait_for_a_finding(run, tmp_path)
     workers, folder = psutil.Process(run.pid).children(), next(tmp_path.glob("runs/*"))
 
     assert stress("status", folder, "--json").data["live"]
@@ -58,7 +58,7 @@ def test_a_signal_ends_with_a_checkpoint_and_a_summary(tmp_path, stress, number)
 
 def test_a_torn_log_line_is_done_again(tmp_path, stress, undisturbed):
     run = start(*SHORT, "--jobs", 1, "--out", tmp_path)
-    wait_for(lambda: stored(tmp_path))
+    wait_for_a_finding(run, tmp_path)
     run.kill()
     run.communicate()
     log = next(tmp_path.glob("runs/*/log.jsonl"))
