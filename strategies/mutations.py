@@ -58,7 +58,8 @@ def scatter(rng: np.random.Generator, candidate: Candidate, space: Space) -> Can
     most = max(m, space.item_range(n)[1])
     extra = most - m if rng.random() < 0.5 else int(rng.integers(most - m + 1))
     places = rng.permuted(np.tile(np.arange(m + extra), (n, 1)), axis=1)
-    values, flags = (np.pad(matrix, ((0, 0), (0, extra))) for matrix in candidate)
+    margins = (0, 0), (0, extra)
+    values, flags = np.pad(candidate.values, margins), np.pad(candidate.divisible, margins)
     shuffled = np.take_along_axis(values, places, 1), np.take_along_axis(flags, places, 1)
     return Candidate(*shuffled).within(space)
 

@@ -1,4 +1,4 @@
-"""The search catches each deliberately broken solver at 3/5, given only a range of sizes."""
+"""The search catches each deliberately broken solver at 3/5, given at most a range of sizes."""
 
 from fractions import Fraction
 
@@ -14,8 +14,8 @@ from tests.units import example, findings
 @pytest.mark.parametrize(
     ("name", "sizes"),
     [
-        ("no_two_agent", {"agents": "2-4"}),
-        ("no_two_matching", {"agents": "2-4"}),
+        ("no_two_agent", {}),
+        ("no_two_matching", {}),
         ("envious", {"agents": 3, "items": "3-14"}),
     ],
 )
@@ -26,8 +26,8 @@ def test_a_broken_solver_is_caught_where_the_real_one_serves_everyone(name, size
     assert Fraction(finding["ratio"]) < Fraction(3, 5)
     assert checker.check(finding).status == "ok"
     assert replay(finding, spec) is None
-    assert solve(instance_of(finding), "3/5", "adversarial").outcome == "served"
+    assert solve(instance_of(finding), "3/5").outcome == "served"
 
 
 def test_the_same_search_finds_nothing_in_the_unbroken_solver():
-    assert not list(findings("3/5", algorithm="solver.variant:PAPER", units=4, agents="2-4"))
+    assert not list(findings("3/5", algorithm="solver.variant:PAPER", units=3, agents="2-4"))

@@ -17,7 +17,7 @@ from search.algorithms.adapter import as_algorithm
 from search.algorithms.loading import load
 from search.algorithms.messages import ALIVE, COMPILING, EXCEPTION, Answer
 from search.algorithms.returns import read_allocation
-from search.algorithms.variants import Heartbeat, run_variant
+from search.algorithms.variants import Heartbeat, own_kinds, run_variant
 from search.children import serve
 from solver import Budget, InputError, Instance, LoneDivider, Undecided
 from solver.limits import printable
@@ -93,7 +93,8 @@ class Host:
         except BaseException as error:
             return {"error": f"importing it raised {self._describe(error)}"}
         excuses.listen()
-        return {"kinds": found.unchanged if variant else None}
+        novel = variant and bool(found.choose or own_kinds(found))
+        return {"kinds": found.unchanged if variant else None, "novel": novel}
 
     def _call(
         self, fields: tuple[Any, ...], rho: Fraction, variant: tuple[Any, ...] | None

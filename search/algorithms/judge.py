@@ -44,6 +44,11 @@ class AlgorithmJudge:
     def kinds(self) -> tuple[str, ...] | None:
         return self._runner.kinds
 
+    @property
+    def novel(self) -> bool:
+        """Whether this is a variant with a step or a policy of its own, and not just one less."""
+        return self._runner.novel
+
     def close(self) -> None:
         self._runner.close()
 

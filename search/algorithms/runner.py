@@ -36,6 +36,7 @@ class Runner:
         self._spec = resolve(question.algorithm)
         self._child: Child | None = None
         self.kinds: tuple[str, ...] | None = None
+        self.novel = False
         self._start(Budget())
 
     def call(
@@ -80,7 +81,7 @@ class Runner:
             raise InputError(
                 f"algorithm {printable(str(self._question.algorithm))}: {reply['error']}"
             )
-        self.kinds = reply["kinds"]
+        self.kinds, self.novel = reply["kinds"], reply["novel"]
 
     def _ask(self, request: tuple[Any, ...], limit: float, budget: Budget) -> Any:
         """The child's reply, or an `Answer` that says why there is none."""

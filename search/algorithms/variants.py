@@ -33,6 +33,11 @@ class Heartbeat(Budget):
         return Heartbeat(self.seconds_left, work, self._beat)
 
 
+def own_kinds(variant: LoneDivider) -> list[str]:
+    """The kinds of step that `variant` replaces."""
+    return [kind for kind in KINDS if kind not in variant.unchanged and variant.step(kind)]
+
+
 def run_variant(
     variant: LoneDivider,
     instance: Instance,
@@ -79,8 +84,7 @@ def _distance(variant: LoneDivider, game: Game, moves: Sequence[Move]) -> float:
     just one of its bundles gone to somebody else. The second moves long before the first does.
     (States in which no step applies are sought by the compiled score instead.)
     """
-    replaced = any(variant.step(kind) for kind in KINDS if kind not in variant.unchanged)
-    ignored = variant.unchanged if replaced else ()
+    ignored = variant.unchanged if own_kinds(variant) else ()
     state, actual, possible = game.start, 1.0, float(_PLENTY)
     for move in moves:
         before, state = state, state.after(move)

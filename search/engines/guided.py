@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from search.algorithms import AlgorithmJudge
 from search.engines import climber
 from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
 from search.question import UNKNOWN
@@ -98,11 +99,15 @@ def _anneal(tally: Tally, start: Start) -> None:
 def _climb_exactly(tally: Tally) -> None:
     """A user's algorithm has no compiled score, so every candidate is put to it."""
     space, rng, judge = tally.search.space, tally.rng, tally.judge
-    if judge.kinds is not None and rng.random() < 0.4:
+    novel = isinstance(judge, AlgorithmJudge) and judge.novel
+    if judge.kinds is not None and (not novel or rng.random() < 0.2):
         # A step that a variant lacks may be needed only where agents have little in common.
+        names, rho = tally.search.generators, float(tally.search.question.rho)
         while tally.open:
-            name = str(rng.choice(tally.search.generators))
-            scattered = scatter(rng, tally.fresh(name), space)
+            tight = "equal" in names and rng.random() < 0.5
+            name = "equal" if tight else str(rng.choice(names))
+            sizes = tight_size(rng, space, rho) if tight else space
+            scattered = scatter(rng, tally.fresh(name, sizes), space)
             _anneal(tally, Start(scattered, name, scattered.size[0]))
         return
     if judge.kinds is None and not tally.elites:  # a slow algorithm must report in time too
