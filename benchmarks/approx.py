@@ -105,7 +105,3 @@ def main(quick: bool) -> None:
         _row(loose_bounds, sizes[0], other, memory=False)
     print(f"\nWith m = 5n, from {sizes[0]} to {sizes[-1]} agents, time grows as", end=" ")
     print(" and ".join(growth) + ".")
-
-
-if __name__ == "__main__":
-    main(quick=False)

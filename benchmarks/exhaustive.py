@@ -151,7 +151,3 @@ def main(quick: bool) -> None:
                 f"\nOn the {len(ratios)} {policy} instances that take the enumeration "
                 f"{_SIZEABLE} s or more, the geometric mean is {geometric_mean(ratios):.0f}."
             )
-
-
-if __name__ == "__main__":
-    main(quick=False)

@@ -245,7 +245,3 @@ def main(quick: bool) -> None:
         f"Median CPU times of {count} rows a class. The ratio is to the fastest peer. "
         f"A peer capped at {cap:g} s counts as {cap:g} s. All that finished agreed."
     )
-
-
-if __name__ == "__main__":
-    main(quick=False)

@@ -17,7 +17,9 @@ from strategies import Space
 def swept(n, m, values=(1,), **restriction):
     space = Space((n, n), (m, m), **restriction)
     (search,) = classes.sweep_searches([Question(Fraction(2, 3))], space, values)
-    return [i for chunk in range(classes.chunk_count(search)) for i in classes.instances(search, chunk)]
+    return [
+        i for chunk in range(classes.chunk_count(search)) for i in classes.instances(search, chunk)
+    ]
 
 
 def orbit_name(rows):
@@ -25,7 +27,10 @@ def orbit_name(rows):
 
 
 def cells(instance):
-    return [list(zip(*row, strict=True)) for row in zip(instance.values, instance.divisible, strict=True)]
+    return [
+        list(zip(*row, strict=True))
+        for row in zip(instance.values, instance.divisible, strict=True)
+    ]
 
 
 @pytest.mark.parametrize(
@@ -45,10 +50,16 @@ def test_each_class_is_listed_once(n, m, values, restriction):
     flags = [False] if space.goods == "indivisible" else [False, True]
     alphabet = [(v, d) for v in values for d in flags if v or not d]
     for rows in product(product(alphabet, repeat=m), repeat=n):
-        instance = Instance([[v for v, _ in r] for r in rows], [[d for _, d in r] for r in rows]) if restriction else None
+        instance = (
+            Instance([[v for v, _ in r] for r in rows], [[d for _, d in r] for r in rows])
+            if restriction
+            else None
+        )
         if instance is None or space.allows(instance):
             expected.add(orbit_name(rows))
-    assert sorted(orbit_name(cells(i)) for i in swept(n, m, values, **restriction)) == sorted(expected)
+    assert sorted(orbit_name(cells(i)) for i in swept(n, m, values, **restriction)) == sorted(
+        expected
+    )
 
 
 def burnside(n, m):
@@ -83,7 +94,12 @@ def test_a_verdict_on_a_class_holds_for_every_order_of_its_items(policy):
         outcomes = frozenset(solve(other, rho, policy).outcome for other in item_orders(instance))
         verdict = decide_class(PaperJudge(Question(rho, policy)), instance)
         assert verdict.status == (HIT if STUCK in outcomes else MISS)
-        seen.add((outcomes, served_in_any_order(Game(instance, shares(instance), rho), policy == "angelic")))
+        seen.add(
+            (
+                outcomes,
+                served_in_any_order(Game(instance, shares(instance), rho), policy == "angelic"),
+            )
+        )
     assert {(frozenset([SERVED]), True), (frozenset([SERVED, STUCK]), False)} <= seen
 
 
@@ -97,7 +113,11 @@ def test_a_sweep_finds_the_two_agent_example_and_clears_two_thirds(stress):
     sweep = ("sweep", "--agents", 2, "--items", "1-4", "--jobs", 1, "--json")
     sweep += ("--policy", "adversarial", "--policy", "angelic", "--claim", "existence")
     cleared = stress(*sweep, "--rho", "2/3", "--expect", "none")
-    assert (cleared.exit_code, cleared.data["stop"], cleared.data["undecided"]) == (0, "complete", 0)
+    assert (cleared.exit_code, cleared.data["stop"], cleared.data["undecided"]) == (
+        0,
+        "complete",
+        0,
+    )
     assert cleared.data["tried"] == 3 * sum(burnside(2, m) for m in range(1, 5))
     failing = [s for s in stress(*sweep, "--rho", "0.67").data["searches"] if s["hits"]]
     assert [(s["items"], s["hits"]) for s in failing] == [([3, 3], 2)] * 3

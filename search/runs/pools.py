@@ -66,7 +66,9 @@ class Pool(ABC):
     def warm(self, plans: Sequence[Task], interrupt: threading.Event) -> Iterator[None]:
         """Yield now and then until one worker is ready. The others report later, by a text key."""
         for slot in range(self.size):
-            self.submit(f"warm {slot}", {"kind": "warm", "plan": plans[0], "plans": plans, "seed": slot})
+            self.submit(
+                f"warm {slot}", {"kind": "warm", "plan": plans[0], "plans": plans, "seed": slot}
+            )
         while not interrupt.is_set() and not list(self.collect(0.2)):
             yield
 
