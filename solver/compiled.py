@@ -25,7 +25,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 VERSIONS_KEPT = 8
 """Files kept for one function in one folder: other signatures, processors and edits."""
 
-_OPTIONS = {"nogil": True}
+_OPTIONS = {"nogil": True, "no_cfunc_wrapper": True}
 _unregistered: list[Callable[..., Any]] = []
 
 
@@ -45,6 +45,11 @@ def jit(function: F) -> F:
         vars(function)["py_func"] = function
     else:
         compiled._cache = _Cache(function)
+        # Otherwise a callee is compiled afresh for each constant that it is called with.
+        typed = compiled.get_call_template
+        compiled.get_call_template = lambda args, kws: typed(
+            tuple(map(numba.types.unliteral, args)), kws
+        )
     return cast(F, compiled)
 
 
