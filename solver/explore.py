@@ -51,8 +51,6 @@ class Explorer:
     def __init__(self, game: Game, algorithm: LoneDivider = PAPER, angelic: bool = False) -> None:
         self.game, self.algorithm, self.angelic = game, algorithm, angelic
         self.states = 0
-        self.divided = False
-        """Whether a divider step was met: nothing else depends on the order of the items."""
         self.divided_exactly = False
         self.overlooked = False
         """Whether the adversary met an exact divider with choices that cannot all be listed."""
@@ -113,9 +111,7 @@ class Explorer:
         tried: set[Hashable] = set()
         for move in self.algorithm.moves(game, state, self.angelic):
             stuck = False
-            if move.kind == DIVIDE:
-                self.divided = True
-            elif self._standard and not _worth_trying(move, at_risk, tried):
+            if self._standard and move.kind != DIVIDE and not _worth_trying(move, at_risk, tried):
                 continue
             if move.procedure == EXACT and move.divider not in (None, exact_divider):
                 exact_divider = move.divider

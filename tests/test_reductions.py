@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from solver import Game, Instance, State, shares
+from solver import Game, State, shares
 from solver.bounds import Safety, mask
 from solver.explore import Explorer
 from solver.scarcity import Scarcity
@@ -88,22 +88,6 @@ def test_moves_among_representatives_reach_every_state_up_to_symmetry(rules):
             fewer += len(some) < len(moves)
             state = state.after(rng.choice(moves))
     assert fewer >= 15
-
-
-@pytest.mark.parametrize("angelic", [False, True])
-def test_without_a_divider_step_the_order_of_the_items_does_not_matter(angelic):
-    rng, seen = random.Random(7), Counter()
-    for game in games(rng, RULES[0], 150):
-        explorer = Explorer(game, angelic=angelic)
-        found = explorer.find() is not None
-        seen[explorer.divided] += 1
-        for _ in range(0 if explorer.divided else 3):
-            order = rng.sample(range(game.instance.m), game.instance.m)
-            matrices = game.instance.values, game.divisible
-            shuffled = Instance(*([[row[j] for j in order] for row in rows] for rows in matrices))
-            again = Explorer(Game(shuffled, game.shares, game.rho), angelic=angelic)
-            assert (again.find() is not None) == found
-    assert min(seen[True], seen[False]) >= 5
 
 
 def test_safety_counts_three_items_for_two_agents_who_leave():

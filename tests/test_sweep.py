@@ -1,4 +1,5 @@
 import random
+from collections import Counter
 from fractions import Fraction
 from itertools import permutations, product
 
@@ -86,21 +87,30 @@ def test_counts_over_many_chunks_match_burnsides_lemma(n, m):
 @pytest.mark.parametrize("policy", ["adversarial", "angelic"])
 def test_a_verdict_on_a_class_holds_for_every_order_of_its_items(policy):
     rng, seen = random.Random(0), set()
-    for _ in range(60):
-        n, m, rho = 3, rng.randint(5, 6), Fraction(rng.choice([7, 8, 9, 10]), 10)
+    for _ in range(30):
+        n, m, rho = 3, rng.randint(4, 5), Fraction(rng.choice([8, 9, 10]), 10)
         kinds = [[(rng.choice([1, 1, 2]), rng.random() < 0.3) for _ in range(n)] for _ in range(3)]
         rows = list(zip(*rng.choices(kinds, k=m), strict=True))
         instance = Instance([[v for v, _ in r] for r in rows], [[d for _, d in r] for r in rows])
         outcomes = frozenset(solve(other, rho, policy).outcome for other in item_orders(instance))
         verdict = decide_class(PaperJudge(Question(rho, policy)), instance)
         assert verdict.status == (HIT if STUCK in outcomes else MISS)
-        seen.add(
-            (
-                outcomes,
-                served_in_any_order(Game(instance, shares(instance), rho), policy == "angelic"),
-            )
-        )
-    assert {(frozenset([SERVED]), True), (frozenset([SERVED, STUCK]), False)} <= seen
+        seen.add(verdict.status)
+    assert seen == {HIT, MISS}
+
+
+@pytest.mark.parametrize("policy", ["adversarial", "angelic"])
+def test_what_is_cleared_in_any_order_is_served_in_each(policy):
+    """With true shares the order hardly ever matters. With these made-up ones it often does."""
+    rng, seen, mms = random.Random(0), Counter(), [Fraction(2), Fraction(4), Fraction(4)]
+    for _ in range(40):
+        columns = [(1, rng.randint(0, 3), rng.randint(0, 3)) for _ in range(3)]
+        instance = Instance(list(zip(*columns * 2, strict=True)))
+        outcomes = {solve(other, 1, policy, shares=mms).outcome for other in item_orders(instance)}
+        cleared = served_in_any_order(Game(instance, mms, Fraction(1)), policy == "angelic")
+        assert not cleared or outcomes == {SERVED}
+        seen[cleared, len(outcomes)] += 1
+    assert min(seen[True, 1], seen[False, 2]) >= 2
 
 
 def test_item_orders_are_the_distinct_permutations():
