@@ -70,6 +70,8 @@ def simplicity(instance: Instance) -> tuple[int, ...]:
 def name_of(finding: Mapping[str, Any]) -> str:
     """A hash that agent order, item order and each agent's scale do not change."""
     claim = [finding.get(key) for key in ("claim", "rho", "rules", "failure", "policy")]
+    if finding.get("failure"):  # a user's algorithm may fail differently in another order
+        claim += [failure_of(finding), str(ratio_of(finding))]
     text = json.dumps([claim, canonical_form(instance_of(finding))], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

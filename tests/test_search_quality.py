@@ -9,30 +9,20 @@ import pytest
 
 import search
 from search import judges
-from search.engines.guided import guided
-from search.engines.tally import Tally
 from search.finding import instance_of, simplicity, size_of
 from search.minimizer import minimize
-from search.plan import make_search
 from search.question import Question
 from solver import Budget, InputError, Instance
 from strategies import Space, paper_family
+from tests.units import findings
 
 CORPUS = Path(__file__).parent.parent / "results" / "corpus"
 
 
 def first_finding(seed, units, **options):
-    plan, elites = make_search(**options), []
-    for unit in range(units):
-        rng = np.random.default_rng([seed, unit])
-        tally = Tally(plan, judges.PaperJudge(plan.question), rng, 10**6, elites, eager=True)
-        guided(tally)
-        report = tally.report()
-        if report["findings"]:
-            assert search.verify(report["findings"][0])
-            return report["findings"][0]
-        elites = report["elites"][:2]
-    return None
+    finding = next(findings(seed=seed, units=units, eager=True, **options), None)
+    assert finding is None or search.verify(finding)
+    return finding
 
 
 def shrunk(finding, work, **question):

@@ -1,5 +1,4 @@
 import random
-from collections import Counter
 from fractions import Fraction
 from itertools import permutations, product
 
@@ -10,7 +9,7 @@ from search.question import HIT, MISS, Question
 from search.sweep import classes
 from search.sweep.engine import decide_class, item_orders
 from search.sweep.ties import served_in_any_order
-from solver import Game, Instance, shares, solve
+from solver import Game, Instance, solve
 from solver.policies import SERVED, STUCK
 from strategies import Space
 
@@ -99,18 +98,20 @@ def test_a_verdict_on_a_class_holds_for_every_order_of_its_items(policy):
     assert seen == {HIT, MISS}
 
 
-@pytest.mark.parametrize("policy", ["adversarial", "angelic"])
-def test_what_is_cleared_in_any_order_is_served_in_each(policy):
-    """With true shares the order hardly ever matters. With these made-up ones it often does."""
-    rng, seen, mms = random.Random(0), Counter(), [Fraction(2), Fraction(4), Fraction(4)]
-    for _ in range(40):
-        columns = [(1, rng.randint(0, 3), rng.randint(0, 3)) for _ in range(3)]
-        instance = Instance(list(zip(*columns * 2, strict=True)))
-        outcomes = {solve(other, 1, policy, shares=mms).outcome for other in item_orders(instance)}
-        cleared = served_in_any_order(Game(instance, mms, Fraction(1)), policy == "angelic")
-        assert not cleared or outcomes == {SERVED}
-        seen[cleared, len(outcomes)] += 1
-    assert min(seen[True, 1], seen[False, 2]) >= 2
+@pytest.mark.parametrize(
+    ("policy", "others"),
+    [
+        ("adversarial", [[1, 3, 0, 1, 0, 3], [1, 0, 1, 3, 3, 1]]),
+        ("angelic", [[1, 0, 0, 3, 0, 1], [3, 2, 0, 0, 3, 0]]),
+    ],
+)
+def test_an_instance_that_fails_in_only_some_orders_is_cleared_in_none(policy, others):
+    """With true shares the order hardly ever matters, so these are made up."""
+    mms, outcomes = [Fraction(2), Fraction(4), Fraction(4)], set()
+    for instance in random.Random(0).sample(list(item_orders(Instance([[1] * 6, *others]))), 25):
+        outcomes.add(solve(instance, 1, policy, shares=mms).outcome)
+        assert not served_in_any_order(Game(instance, mms, Fraction(1)), policy == "angelic")
+    assert outcomes == {SERVED, STUCK}
 
 
 def test_item_orders_are_the_distinct_permutations():

@@ -15,12 +15,13 @@ def example(spec):
     return str(ROOT / "examples" / spec)
 
 
-def findings(rho, *, units, engine=guided, trials=200_000, seed=0, **options):
+def findings(rho, *, units, engine=guided, trials=200_000, seed=0, eager=False, **options):
     """The checked hits as they come. Each unit starts from the closest candidate of the last."""
     search, elites = make_search(rho, **options), []
     with closing(open_judge(search.question)) as judge:
         for unit in range(units):
-            tally = Tally(search, judge, np.random.default_rng([seed, unit]), trials, elites)
+            rng = np.random.default_rng([seed, unit])
+            tally = Tally(search, judge, rng, trials, elites, eager)
             engine(tally)
             report = tally.report()
             elites = report["elites"][:1]

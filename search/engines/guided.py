@@ -34,11 +34,21 @@ class Start(NamedTuple):
 
 
 def guided(tally: Tally) -> None:
-    algorithm = tally.search.question.algorithm
-    if tally.judge.kinds is None or (algorithm and tally.rng.random() < 0.5):
+    judge, rng = tally.judge, tally.rng
+    if not isinstance(judge, AlgorithmJudge):
+        _follow_score(tally, smaller=True)
+    elif judge.kinds is None:
         _climb_exactly(tally)
-        return
-    for start in _starts(tally, smaller=algorithm is None):
+    elif rng.random() >= 0.5:
+        _follow_score(tally, smaller=False)
+    elif not judge.novel or rng.random() < 0.2:
+        _scatter(tally)
+    else:
+        _climb_exactly(tally)
+
+
+def _follow_score(tally: Tally, smaller: bool) -> None:
+    for start in _starts(tally, smaller):
         _anneal(tally, start)
     # The score follows only a few runs, so the closest miss is also given an exact verdict.
     for _, _, candidate in tally.nearest()[:1]:
@@ -93,23 +103,26 @@ def _anneal(tally: Tally, start: Start) -> None:
         except Undecided:
             tally.counts.update(undecided=1, unconfirmed=1)
             return
-    tally.counts["unconfirmed"] += tally.decide(instance, start.generator).status == UNKNOWN
+    # Where a variant has a step of its own, most hits are false, and refuting one is slow.
+    work = VERDICT_WORK if tally.search.question.algorithm is None else UNIT_WORK // 5
+    tally.counts["unconfirmed"] += tally.decide(instance, start.generator, work).status == UNKNOWN
+
+
+def _scatter(tally: Tally) -> None:
+    """A step that a variant lacks may be needed only where agents have little in common."""
+    space, rng = tally.search.space, tally.rng
+    names, rho = tally.search.generators, float(tally.search.question.rho)
+    while tally.open:
+        tight = "equal" in names and rng.random() < 0.5
+        name = "equal" if tight else str(rng.choice(names))
+        sizes = tight_size(rng, space, rho) if tight else space
+        scattered = scatter(rng, tally.fresh(name, sizes), space)
+        _anneal(tally, Start(scattered, name, scattered.size[0]))
 
 
 def _climb_exactly(tally: Tally) -> None:
     """A user's algorithm has no compiled score, so every candidate is put to it."""
     space, rng, judge = tally.search.space, tally.rng, tally.judge
-    novel = isinstance(judge, AlgorithmJudge) and judge.novel
-    if judge.kinds is not None and (not novel or rng.random() < 0.2):
-        # A step that a variant lacks may be needed only where agents have little in common.
-        names, rho = tally.search.generators, float(tally.search.question.rho)
-        while tally.open:
-            tight = "equal" in names and rng.random() < 0.5
-            name = "equal" if tight else str(rng.choice(names))
-            sizes = tight_size(rng, space, rho) if tight else space
-            scattered = scatter(rng, tally.fresh(name, sizes), space)
-            _anneal(tally, Start(scattered, name, scattered.size[0]))
-        return
     if judge.kinds is None and not tally.elites:  # a slow algorithm must report in time too
         tally.trials = min(tally.trials, _OPENING_TRIALS)
     for start, generator, _ in _starts(tally, smaller=False):
@@ -124,3 +137,5 @@ def _climb_exactly(tally: Tally) -> None:
             if assessment.status != UNKNOWN or assessment.distance == float("inf"):  # else scored
                 tally.count(assessment, generator)
             tally.near(candidate, assessment.distance, 0)
+            if tally.enough:
+                break

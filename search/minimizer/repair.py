@@ -35,9 +35,11 @@ def repair(gate: Gate) -> None:
 
 
 def _patience(gate: Gate) -> int:
-    """A user's algorithm is tried far fewer times for the same work."""
-    cells = gate.instance.n * gate.instance.m
-    return _PATIENCE * (max(cells, 40) if gate.judge.question.algorithm else cells)
+    """Calls of a user's algorithm are slow, and a run cannot search while it shrinks."""
+    work = _PATIENCE * gate.instance.n * gate.instance.m
+    if gate.judge.question.algorithm is None:
+        return work
+    return work // (15 if gate.keep_ratio else 3)
 
 
 def _smaller_size(gate: Gate) -> tuple[int, int] | None:

@@ -177,6 +177,8 @@ class Ledger:
         place = self._neediest()
         search, account = searches[place], accounts[place]
         trials = _UNIT_TRIALS[search.engine]
+        if search.question.algorithm and search.engine != "guided":  # it may be slow to report
+            trials = min(trials, 20 + 5 * account.units)
         if self.limits.trials is not None:
             promised = sum(unit.get("trials", 0) for unit in self.pending.values())
             left = self.limits.trials - self.total("tried") - promised
