@@ -46,7 +46,7 @@ class Gate:
         self.instance, self.key = instance, simplicity(instance)
         self.values, self.flags = integer_rows(instance), instance.divisible
 
-    def offer(self, values: Values, flags: Flags, work: int = _TRY_WORK) -> bool:
+    def offer(self, values: Values, flags: Flags) -> bool:
         """Whether this instance is simpler and fails in the same way. If so, it is kept."""
         self.budget.spend(20 + len(values) * len(values[0]))
         instance = Instance([integer_row(row) for row in values], flags)
@@ -57,6 +57,9 @@ class Gate:
         if len(self._refused) * instance.n * instance.m > 40 * _REMEMBERED:
             self._refused.clear()
         self._refused.add(instance)
+        # A stuck run shows up early or not at all. The other claims need a whole search.
+        quick = self.judge.question.claim == "adversarial"
+        work = 2000 + 150 * instance.n * instance.m if quick else _TRY_WORK
         return self.consider(assess_within(self.judge, instance, self.budget, work))
 
     def offer_any(self, candidates: Iterable[tuple[Values, Flags]]) -> bool:

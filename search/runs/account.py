@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from search.finding import Finding, failure_of, instance_of, ratio_of, simplicity
+from search.finding import Finding, failure_of, ratio_of, size_of
 
 _CELLS = 128
 _RETIRE_AFTER = 24
@@ -19,7 +19,7 @@ class Merit(NamedTuple):
     """How a hit compares with the findings so far that fail in the same way."""
 
     rank: int
-    simplest: bool
+    smallest: bool
     worst: bool
 
 
@@ -32,7 +32,7 @@ class Account:
     """The closest candidate for each size and number of agents who stay."""
     closest: dict[str, Any] | None = None
     records: dict[str, dict[str, Any]] = field(default_factory=dict)
-    """For each kind of failure: how many findings, the simplest, and the worst ratio."""
+    """For each kind of failure: how many findings, the least size, and the worst ratio."""
 
     def __post_init__(self) -> None:
         self.counts, self.steps = Counter(self.counts), Counter(self.steps)
@@ -60,15 +60,15 @@ class Account:
         record = self.records.get(failure_of(finding))
         if record is None:
             return Merit(0, True, ratio_of(finding) < 1)
-        simplest = list(simplicity(instance_of(finding))) < record["simplest"]
-        return Merit(record["count"], simplest, ratio_of(finding) < Fraction(record["worst"]))
+        smallest = list(size_of(finding)) < record["smallest"]
+        return Merit(record["count"], smallest, ratio_of(finding) < Fraction(record["worst"]))
 
     def record(self, finding: Finding) -> None:
-        key = list(simplicity(instance_of(finding)))
-        old = self.records.get(failure_of(finding), {"count": 0, "simplest": key, "worst": 1})
+        size = list(size_of(finding))
+        old = self.records.get(failure_of(finding), {"count": 0, "smallest": size, "worst": 1})
         self.records[failure_of(finding)] = {
             "count": old["count"] + 1,
-            "simplest": min(key, old["simplest"]),
+            "smallest": min(size, old["smallest"]),
             "worst": str(min(ratio_of(finding), Fraction(old["worst"]))),
         }
         self.counts["findings"] += 1

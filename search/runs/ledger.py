@@ -118,33 +118,34 @@ class Ledger:
             if account.keep(elite):
                 self.last_progress = max(self.last_progress, report["elapsed"])
         for hit in report["findings"]:
-            merit = account.merit(hit)
+            finding, name = stamp(hit, seed=self.settings.seed), name_of(hit)
+            shrink = {"kind": SHRINK, "search": unit["search"], "finding": finding}
             if unit["kind"] == SHRINK:
                 if report["cut_short"]:
-                    self._add({**unit, "finding": hit})
-            elif not (merit.simplest or merit.worst or self._wants_any(merit.rank)):
-                continue
-            if (name := name_of(hit)) in self.findings:
-                continue
-            finding = stamp(hit, seed=self.settings.seed)
-            account.record(finding)
-            self.findings[name] = {
-                "search": unit["search"],
-                "simplicity": list(simplicity(instance_of(finding))),
-                "failure": failure_of(finding),
-                "ratio": str(ratio_of(finding)),
-            }
-            self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
-            if unit["kind"] != SHRINK:
-                shrink = {"kind": SHRINK, "search": unit["search"], "finding": finding}
-                if merit.simplest or merit.rank < _FREE_FINDINGS:
-                    self._add({**shrink, "keep_ratio": False})
-                if merit.worst:
-                    self._add({**shrink, "keep_ratio": True})
-            yield finding
+                    self._add({**unit, **shrink})
+            elif name not in self.findings:
+                wanted = self._shrinks_for(finding, unit["search"])
+                for keep_ratio in wanted:
+                    self._add({**shrink, "keep_ratio": keep_ratio})
+                if not wanted and len(self.findings) >= (self.limits.findings or 0):
+                    continue
+            if name not in self.findings:
+                account.record(finding)
+                self.findings[name] = {
+                    "search": unit["search"],
+                    "simplicity": list(simplicity(instance_of(finding))),
+                    "failure": failure_of(finding),
+                    "ratio": str(ratio_of(finding)),
+                }
+                self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
+                yield finding
 
-    def _wants_any(self, rank: int) -> bool:
-        return rank < _FREE_FINDINGS or len(self.findings) < (self.limits.findings or 0)
+    def _shrinks_for(self, hit: Finding, place: int) -> list[bool]:
+        """The `keep_ratio` of each shrink that a hit deserves. A near-twin deserves none."""
+        merit = self.accounts[place].merit(hit)
+        busy = any(u["kind"] == SHRINK and u["search"] == place for u in self.pending.values())
+        second_try = merit.rank < _FREE_FINDINGS and not busy
+        return [False] * (merit.smallest or second_try) + [True] * merit.worst
 
     def _mark(self) -> None:
         """Add to the timeline, which is thinned so that its size stays bounded."""
