@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from solver.allocation import Allocation, bundle_value
 from solver.best.branching import decide
@@ -15,7 +16,7 @@ from solver.best.proposal import poorest_picks, propose
 from solver.best.sharing import share_the_rest
 from solver.budget import Budget
 from solver.errors import InputError, Undecided
-from solver.instance import Instance
+from solver.instance import Instance, as_instance
 
 _PICKS = 4
 _PROBE_WORK = 200_000
@@ -36,14 +37,14 @@ class Best:
 
 
 def best_allocation(
-    instance: Instance, shares: Sequence[Fraction] | None = None, budget: Budget | None = None
+    instance: Any, shares: Sequence[Fraction] | None = None, budget: Budget | None = None
 ) -> Best:
     """An allocation with the highest worst ratio of value to share. Shares of 0 are ignored.
 
     `shares` default to the maximin shares, and `Undecided` is raised only if the budget does not
     cover those. After that, the end of the budget or Ctrl-C gives the best so far, not `proved`.
     """
-    budget = budget or Budget()
+    instance, budget = as_instance(instance), budget or Budget()
     if shares is None:
         from solver import oracle
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from solver.budget import Budget
 from solver.errors import Undecided
-from solver.instance import Instance
+from solver.instance import as_instance
 from solver.oracle.engine import best_level
 from solver.oracle.loading import load_if_cached
 from solver.oracle.row import read_row
@@ -88,8 +88,9 @@ def maximin_partition(values: Any, divisible: Any, n: int, budget: Budget | None
     return Share(lower, lower if upper is None else upper / unit, witness)
 
 
-def shares(instance: Instance, budget: Budget | None = None) -> tuple[Fraction, ...]:
+def shares(instance: Any, budget: Budget | None = None) -> tuple[Fraction, ...]:
     """Every agent's maximin share. Raises `Undecided` if the budget runs out first."""
+    instance = as_instance(instance)
     rows = list(zip(instance.values, instance.divisible, strict=True))
     found: list[Fraction] = []
     for i, (values, flags) in enumerate(rows):
