@@ -1,6 +1,7 @@
 """The engines and the minimizer find what is there, unaided and with counted work."""
 
 import json
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -9,8 +10,11 @@ import pytest
 
 import search
 from search import judges
+from search.engines.guided import _scatter
+from search.engines.tally import Tally
 from search.finding import instance_of, simplicity, size_of
 from search.minimizer import minimize
+from search.plan import make_search
 from search.question import Question
 from solver import Budget, InputError, Instance
 from strategies import Space, paper_family
@@ -96,3 +100,12 @@ def test_a_hit_that_the_checker_refutes_stops_the_search(monkeypatch):
     wrong = judges.PaperJudge(Question(Fraction(3, 5))).assess(Instance([[1, 1]] * 2), Budget())
     with pytest.raises(judges.Disagreement):
         judges.certified(wrong.finding)
+
+
+def test_the_search_at_three_fifths_reaches_states_that_only_a_two_matching_saves():
+    plan, steps = make_search("3/5"), Counter()
+    for seed in range(3):
+        tally = Tally(plan, judges.PaperJudge(plan.question), np.random.default_rng(seed), 10**6)
+        _scatter(tally)
+        steps.update(tally.report()["steps"])
+    assert steps["two-matching"] > 100

@@ -36,7 +36,10 @@ class Start(NamedTuple):
 def guided(tally: Tally) -> None:
     judge, rng = tally.judge, tally.rng
     if not isinstance(judge, AlgorithmJudge):
-        _follow_score(tally, smaller=True)
+        if tally.elites and not judge.question.existence and rng.random() < 0.1:
+            _scatter(tally)
+        else:
+            _follow_score(tally, smaller=True)
     elif judge.kinds is None:
         _climb_exactly(tally)
     elif rng.random() >= 0.5:
@@ -109,7 +112,7 @@ def _anneal(tally: Tally, start: Start) -> None:
 
 
 def _scatter(tally: Tally) -> None:
-    """A step that a variant lacks may be needed only where agents have little in common."""
+    """Agents with little in common, for whom the later steps may be the only ones that apply."""
     space, rng = tally.search.space, tally.rng
     names, rho = tally.search.generators, float(tally.search.question.rho)
     while tally.open:

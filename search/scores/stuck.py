@@ -40,6 +40,7 @@ def distance(draft: Any, s: Any, limit: float) -> float:
             if least >= s.rho - EPS:
                 total += OPEN + least - s.rho + SURPLUS * (worth - s.k * s.rho)
     if s.uses[TWO_MATCHING] and total <= limit and has_two_matching(s):
+        s.steps[TWO_MATCHING] += total == 0  # it is the step that would come next
         total += MATCHING
     return total
 
