@@ -100,6 +100,13 @@ def finished(tmp_path):
     return path
 
 
+def test_a_finding_on_disk_is_listed_even_if_the_log_has_lost_it(stress, finished):
+    kept = finished / "findings" / "kept.json"
+    kept.write_bytes((ROOT / "results/corpus/frontier-05.json").read_bytes())
+    (finished / "findings" / "notes.json").write_text("[1]")
+    assert stress("status", finished, "--json").data["findings"] == [str(kept)]
+
+
 def test_a_run_folder_never_loads_code_by_itself(stress, finished, tmp_path):
     (tmp_path / "trap.py").write_text("open('sprung', 'w')\ndef f(instance, rho): ...")
     settings = json.loads((finished / "settings.json").read_text())

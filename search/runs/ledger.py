@@ -30,6 +30,12 @@ _FREE_FINDINGS = 4
 _POINTS, _YOUTH = 400, 200
 
 
+def listing(finding: Finding) -> dict[str, Any]:
+    """What a summary needs in order to rank a finding."""
+    key = list(simplicity(instance_of(finding)))
+    return {"simplicity": key, "failure": failure_of(finding), "ratio": str(ratio_of(finding))}
+
+
 @dataclass
 class Ledger:
     settings: Settings
@@ -131,12 +137,7 @@ class Ledger:
                     continue
             if name not in self.findings:
                 account.record(finding)
-                self.findings[name] = {
-                    "search": unit["search"],
-                    "simplicity": list(simplicity(instance_of(finding))),
-                    "failure": failure_of(finding),
-                    "ratio": str(ratio_of(finding)),
-                }
+                self.findings[name] = listing(finding)
                 self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
                 yield finding
 

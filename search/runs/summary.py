@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections import Counter
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
+from search.files import read_stored
 from search.plan import SWEEP, Search
 from search.runs.account import Account
 from search.runs.folder import RunFolder
-from search.runs.ledger import Ledger
+from search.runs.ledger import Ledger, listing
 from search.runs.lock import is_held
 from search.runs.settings import Stop
 from search.sweep.classes import chunk_count
@@ -23,11 +25,9 @@ def summarize(folder: str | Path) -> dict[str, Any]:
     ledger, settings = run.ledger, run.ledger.settings
     for _ in ledger.settle():
         pass
-    paths = {name: folder / "findings" / f"{name}.json" for name in ledger.findings}
-    stored = [name for name, path in paths.items() if path.exists()]
-    stored.sort(key=lambda name: (ledger.findings[name]["simplicity"], name))
-    rated = [name for name in stored if ledger.findings[name]["failure"] == "ratio"]
-    worst = min(rated, key=lambda name: Fraction(ledger.findings[name]["ratio"]), default=None)
+    stored = _stored(folder, ledger)
+    rated = [path for path, entry in stored.items() if entry["failure"] == "ratio"]
+    worst = min(rated, key=lambda path: Fraction(stored[path]["ratio"]), default=None)
     failed = bool(run.events) and run.events[-1].get("reason") == Stop.ERROR
     tried = ledger.total("tried")
     return {
@@ -44,8 +44,8 @@ def summarize(folder: str | Path) -> dict[str, Any]:
         "since_last_find": (
             None if ledger.last_find is None else round(ledger.elapsed - ledger.last_find, 2)
         ),
-        "findings": [str(paths[name]) for name in stored],
-        "worst": worst and str(paths[worst]),
+        "findings": list(stored),
+        "worst": worst,
         "steps": dict(sum((account.steps for account in ledger.accounts), Counter[str]())),
         "timeline": ledger.timeline,
         "searches": [
@@ -55,6 +55,15 @@ def summarize(folder: str | Path) -> dict[str, Any]:
             )
         ],
     }
+
+
+def _stored(folder: Path, ledger: Ledger) -> dict[str, dict[str, Any]]:
+    """The findings on disk, smallest first. Those that a lost log line listed count too."""
+    entries = {}
+    for path in sorted(folder.glob("findings/*.json")):
+        with suppress(LookupError, TypeError, ValueError):  # a stray file is for `verify` to name
+            entries[str(path)] = ledger.findings.get(path.stem) or listing(read_stored(path))
+    return dict(sorted(entries.items(), key=lambda entry: entry[1]["simplicity"]))
 
 
 def _search(search: Search, account: Account, ledger: Ledger, place: int) -> dict[str, Any]:
