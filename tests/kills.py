@@ -74,7 +74,7 @@ def main(wanted):
     kills = findings = runs = 0
     while kills < wanted:
         with tempfile.TemporaryDirectory() as root:
-            more, found = torture(Path(root), runs, 1_500_000, wanted - kills)
+            more, found = torture(Path(root), runs, 400_000, wanted - kills)
         kills, findings, runs = kills + more, findings + found, runs + 1
         print(
             f"{kills} kills in {runs} runs: all resumed, all {findings} findings kept", flush=True

@@ -18,7 +18,10 @@ def start(*args, **popen):
 
 def finish(process, code=0):
     """The JSON that the command printed."""
-    out, err = process.communicate(timeout=PATIENCE)
+    try:
+        out, err = process.communicate(timeout=PATIENCE)
+    finally:
+        process.kill()
     assert process.returncode == code, err
     return json.loads(out)
 

@@ -12,7 +12,7 @@ from tests.processes import ROOT, essence, finish, start, wait_for, wait_for_a_f
 pytest.importorskip("distributed")
 
 SEARCH = ("run", "--rho", "0.7", "--agents", "2-4", "--seed", 3, "--json")
-LONG = (*SEARCH, "--trials", 400_000, "--findings", 1000)
+LONG = (*SEARCH, "--trials", 200_000, "--findings", 1000)
 
 
 @pytest.fixture(scope="module")

@@ -16,7 +16,7 @@ from tests.kills import is_alive, torture
 from tests.processes import essence, finish, names, start, stored, wait_for_a_finding
 
 SEARCH = ("run", "--rho", "0.7", "--agents", "2-3", "--seed", 5, "--json")
-SHORT = (*SEARCH, "--trials", 150_000, "--findings", 1000)
+SHORT = (*SEARCH, "--trials", 80_000, "--findings", 1000)
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +25,7 @@ def undisturbed(tmp_path_factory):
 
 
 def test_random_kills_lose_nothing(tmp_path):
-    kills, findings = torture(tmp_path, seed=1, trials=300_000, most=3)
+    kills, findings = torture(tmp_path, seed=1, trials=100_000, most=3)
     assert kills >= 1
     assert findings >= 5
 

@@ -135,7 +135,9 @@ def test_a_sweep_finds_the_two_agent_example_and_clears_two_thirds(stress):
 
 
 def test_an_unfinished_sweep_is_undecided_and_resumes(stress):
-    first = stress("sweep", "--rho", "2/3", "--agents", 4, "--items", 5, "--time", "1ms", "--json")
+    first = stress(
+        "sweep", "--rho", "2/3", "--agents", 4, "--items", 5, "--jobs", 1, "--time", "1ms", "--json"
+    )
     assert (first.exit_code, first.data["searches"][0]["complete"]) == (3, False)
     rest = stress("sweep", "--resume", first.data["run"], "--json")
     assert (rest.exit_code, rest.data["tried"]) == (0, burnside(4, 5))

@@ -20,7 +20,11 @@ class Progress:
     """A closed pipe or terminal ends the output, and never the search."""
 
     def __init__(self, scheduler: str | None = None) -> None:
-        self._awaited = "Waiting for a Dask worker." if scheduler else "Compiling, once only."
+        self._awaited = (
+            "Waiting for a Dask worker."
+            if scheduler
+            else "Loading compiled code, which the first run must compile."
+        )
         self._bar: Any = None
         self._began = self._printed = time.monotonic()
 

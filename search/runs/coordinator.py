@@ -139,6 +139,8 @@ class _Session:
         ledger = self.ledger
         due = [index for index in ledger.due() if index not in ledger.arrived]
         shrinks = [index for index in due if ledger.pending[index]["kind"] == SHRINK]
+        if stop == Stop.TIME and not ledger.total("tried"):  # too short a time for even one unit
+            return [index for index in due if index in self.pool.running]
         if stop == Stop.TIME and ledger.elapsed > (ledger.limits.time or 0) + self._grace:
             return [index for index in shrinks if index in self.pool.running]
         return shrinks if stop else [*shrinks, *(index for index in due if index not in shrinks)]
