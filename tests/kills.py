@@ -47,7 +47,8 @@ def torture(root, seed, trials, most):
     rng, new = random.Random(seed), ("run", *SEARCH, "--trials", trials, "--seed", seed)
     began = time.monotonic()
     undisturbed = finish(start(*new, "--out", root / "undisturbed"))
-    longest = time.monotonic() - began - 0.7 * undisturbed["elapsed"]
+    start_up = min(5, time.monotonic() - began - undisturbed["elapsed"])  # less any compiling
+    longest = start_up + 0.3 * undisturbed["elapsed"]
 
     def go_on():
         folders = list(root.glob("killed/runs/[!.]*"))
