@@ -71,6 +71,17 @@ def test_a_long_run_stays_small_and_shares_its_work_by_weight():
     assert work[1] / work[0] == pytest.approx(3, rel=0.05)
 
 
+def test_a_count_of_trials_that_is_set_on_resuming_is_met_exactly():
+    ledger = new_ledger(time=9999)
+    work_through(ledger, 20, random.Random(0))
+    ledger.arrived.clear()
+    wanted = ledger.total("tried") + 1234
+    ledger.limit(Limits(trials=wanted))
+    ledger.plan()
+    work_through(ledger, 10**6, random.Random(0))
+    assert (ledger.total("tried"), ledger.reached()) == (wanted, "trials")
+
+
 def test_a_checkpoint_empties_the_log_of_all_but_waiting_reports(tmp_path):
     run = folder.RunFolder(folder.create(tmp_path, new_ledger().settings))
     for index in (0, 1, 5):

@@ -92,7 +92,7 @@ class _Session:
         if more != Limits() or ledger.settings.searches[0].engine == SWEEP:
             spent: dict[str, Any] = {ledger.stop: None} if ledger.stop in vars(more) else {}
             more = replace(more, time=more.time and ledger.elapsed + more.time)
-            ledger.limits = replace(ledger.limits, **spent).overridden(more)
+            ledger.limit(replace(ledger.limits, **spent).overridden(more))
             ledger.last_progress = ledger.elapsed
         ledger.stop = None
         ledger.plan()

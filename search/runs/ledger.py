@@ -158,6 +158,21 @@ class Ledger:
         if len(line) > _POINTS:
             self.timeline = line[::2]
 
+    def limit(self, limits: Limits) -> None:
+        """Take new limits. Units that were promised more trials than are now left are dropped."""
+        self.limits = limits
+        for index in reversed(list(self.pending)):
+            unit = self.pending[index]
+            if self._trials_left() < 0 and unit["kind"] == SEARCH and index not in self.arrived:
+                self.accounts[unit["search"]].units -= 1
+                del self.pending[index]
+
+    def _trials_left(self) -> float:
+        if self.limits.trials is None:
+            return float("inf")
+        promised = sum(unit.get("trials", 0) for unit in self.pending.values())
+        return self.limits.trials - self.total("tried") - promised
+
     def plan(self) -> None:
         """Fill the window. It starts narrow, so that early units can build on each other."""
         window = min(_WIDEST_WINDOW, _FIRST_WINDOW + self.planned // 20)
@@ -182,8 +197,7 @@ class Ledger:
         if search.question.algorithm and search.engine != "guided":  # it may be slow to report
             trials = min(trials, 20 + 5 * account.units)
         if self.limits.trials is not None:
-            promised = sum(unit.get("trials", 0) for unit in self.pending.values())
-            left = self.limits.trials - self.total("tried") - promised
+            left = int(self._trials_left())
             trials = min(trials, left, max(left // 8, trials // 100, 50))
         if trials <= 0:
             return None

@@ -48,7 +48,7 @@ def perform(task: Task) -> dict[str, Any]:
 
 
 def _judge(session: str, question: Question) -> Judge:
-    """A user's algorithm stays loaded between units, but not between sessions: it may be edited."""
+    """A user's algorithm stays loaded between units, but not between runs: it may be edited."""
     judges: dict[tuple[str, Question], Judge] = vars(_local).setdefault("judges", {})
     judge = judges.pop((session, question), None) or open_judge(question)
     judges[session, question] = judge
