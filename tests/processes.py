@@ -35,7 +35,7 @@ def wait_for(condition):
 
 
 def stored(folder):
-    return {path.name for path in Path(folder).rglob("findings/*.json")}
+    return {path.name for path in Path(folder).glob("runs/[!.]*/findings/*.json")}
 
 
 def wait_for_a_finding(process, folder):
