@@ -1,0 +1,1 @@
+"""Watching a user's code run: its comparisons, its lines and its choices."""
