@@ -1,0 +1,5 @@
+import Basics.Field
+import Basics.Sums
+import Basics.Counting
+import Basics.Extremal
+import Basics.Matching
