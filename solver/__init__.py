@@ -11,6 +11,8 @@ from solver.basics.instance import Instance, as_instance
 from solver.basics.moved import forward as _forward
 from solver.best import Best, best_allocation
 from solver.game import Game, Give, Move, Rules, State
+from solver.guarantees import guarantee
+from solver.optimal import two_thirds
 from solver.oracle import maximin_partition, maximin_share, shares
 from solver.policies import Result, solve
 from solver.variant import LoneDivider
@@ -33,10 +35,12 @@ __all__ = [
     "approximate",
     "as_instance",
     "best_allocation",
+    "guarantee",
     "maximin_partition",
     "maximin_share",
     "shares",
     "solve",
+    "two_thirds",
 ]
 
 _BASICS = "allocation budget compiled errors instance limits lp rationals scaling"

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 from math import gcd, lcm
-from operator import itemgetter, truediv
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from solver.basics.budget import Budget
@@ -21,6 +21,9 @@ Amount = int | Fraction
 
 Part = tuple[tuple[int, Amount], ...]
 """A bundle, as (item, fraction of the whole item) pairs."""
+
+Choose = Callable[[Sequence[Any]], Any]
+"""Returns one of some options, as `search.choose` and `random.choice` do."""
 
 ZERO_SHARE = "zero-share"
 ONE_AGENT = "one-agent"
@@ -250,6 +253,10 @@ class Game:
             return self.value[agent][item]
         return self.value[agent][item] * fraction if self.divisible[agent][item] else 0
 
+    def quotient(self, top: Any, bottom: Any) -> Any:
+        """`top / bottom`, which is exact on `plain` integers too."""
+        return Fraction(top, bottom) if self.rational else top / bottom
+
     def accepts(self, agent: int, bundle: Iterable[tuple[int, Amount]]) -> bool:
         return sum(self.worth(agent, j, x) for j, x in bundle) >= self.bar[agent]
 
@@ -260,10 +267,9 @@ class Game:
     def takers(self, item: int) -> list[tuple[Amount, int]]:
         """(fraction needed, agent), in rising order, for all who accept the whole of `item`."""
         if item not in self._takers:
-            quotient: Any = Fraction if self.rational else truediv
             rows = enumerate(zip(self.value, self.bar, self.divisible, strict=True))
             self._takers[item] = sorted(
-                (quotient(bar, row[item]) if divides[item] else 1, i)
+                (self.quotient(bar, row[item]) if divides[item] else 1, i)
                 for i, (row, bar, divides) in rows
                 if row[item] >= bar > 0
             )
