@@ -1,0 +1,39 @@
+"""One unit of a search, as a worker does it."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from search.claims import claim_named
+from search.engines.tally import Tally
+from search.plan import ENGINES, Search
+from search.question import Judge
+from search.scores.annealer import Annealer
+from strategies.generators import generate
+from strategies.space import Space
+
+
+def search_unit(
+    search: Search, judge: Judge, rng: np.random.Generator, task: Mapping[str, Any]
+) -> dict[str, Any]:
+    """The report on a `task`: its `trials`, whether it is `eager`, and the archive's briefing."""
+    planned = {key: task[key] for key in ("elites", "eager", "young", "corners") if key in task}
+    tally = Tally(search, judge, rng, task["trials"], **planned, seconds=task.get("report_within"))
+    name = ENGINES[search.engine][0]
+    getattr(importlib.import_module(f"search.engines.{name}"), name)(tally)
+    return tally.report()
+
+
+def warm(search: Search, judge: Judge, rng: np.random.Generator) -> None:
+    """Load or compile what the units will need, so that the run's clock does not count it."""
+    if score := judge.steering.score:
+        start = generate("equal", rng, Space((2, 2)), 0.5)
+        Annealer(search.question, search.space, score).score(start, rng)
+    if claim_named(search.question.claim).own_code and search.engine == "guided":
+        from search.engines.follower import ready
+
+        judge.host(ready)
