@@ -24,7 +24,7 @@ Status = Literal["ok", "failed", "unknown", "unreadable"]
 _HEADS = {"settings.json": "searches", "frontier.json": "rows", "proof.json": "statements"}
 """The file that marks a run, a frontier or a proof, and a list that it has."""
 _BOOKKEEPING = {*_HEADS, "state.json", "progress.json"}
-_NOT_RERUN = "the algorithm itself was not rerun: pass --algorithm for that"
+_NOT_RERUN = "the {0} itself was not rerun: pass --{0} for that"
 _FINDING_KEYS = {"claim", "rho", "steps", "unserved"}
 
 
@@ -73,13 +73,14 @@ def verify(
     algorithm: Any = None,
     call_limit: float | None = None,
     notion: Any = None,
+    lemma: Any = None,
 ) -> Verification:
     """Check findings, corpus cases and certificates, given as dicts, files, folders or "-".
 
     `seconds` is the limit for each. With `algorithm`, those about an algorithm are also rerun with
     it, and `notion` is the user's own test if they failed one. No code that a file names is loaded.
     """
-    return Verification(tuple(each_result(sources, seconds, algorithm, call_limit, notion)))
+    return Verification(tuple(each_result(sources, seconds, algorithm, call_limit, notion, lemma)))
 
 
 def each_result(
@@ -88,6 +89,7 @@ def each_result(
     algorithm: Any,
     call_limit: float | None,
     notion: Any = None,
+    lemma: Any = None,
 ) -> Iterator[Checked]:
     """The results of `verify`, as they come."""
     listed = [sources] if isinstance(sources, dict | str | os.PathLike) else sources
@@ -97,13 +99,14 @@ def each_result(
             continue
         start = time.monotonic()
         verdict, rerun = _judge(document, Budget(seconds)), None
-        if document.get("proof", document.get("claim")) == "algorithm":
+        if (role := document.get("proof", document.get("claim"))) in ("algorithm", "lemma"):
+            code = lemma if role == "lemma" else algorithm
             standing = verdict.status == "ok" or verdict.reason == NEEDS_ALGORITHM
-            rerun = standing and algorithm is not None
+            rerun = standing and code is not None
             if rerun:
-                verdict = _rerun(document, verdict, algorithm, call_limit, notion, Budget(seconds))
+                verdict = _rerun(document, verdict, code, call_limit, notion, Budget(seconds))
             elif verdict.status == "ok":
-                verdict = Verdict("ok", f"{verdict.reason}; {_NOT_RERUN}")
+                verdict = Verdict("ok", f"{verdict.reason}; {_NOT_RERUN.format(role)}")
         yield Checked(name, verdict.status, verdict.reason, time.monotonic() - start, rerun)
 
 
@@ -221,8 +224,10 @@ def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, dict[str, Any]
 def _load(source: dict[str, Any] | str, name: str) -> dict[str, Any] | InputError:
     try:
         data = source if isinstance(source, dict) else read_document(source)
-        if isinstance(data, dict) and type(data.get("format")) is int and data["format"] > FORMAT:
-            check_format(data, name)
+        if isinstance(data, dict) and type(data.get("format")) is int:
+            newest = 2 if "proof" in data else 3 if data.get("claim") == "lemma" else FORMAT
+            if data["format"] > newest:
+                check_format(data, name)
     except InputError as error:
         return error
     if (

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -18,8 +19,18 @@ from .verdict import Failed, Meter, Unknown, Verdict, shown
 
 CLAIMS = ("adversarial", "angelic", "existence", "algorithm")
 FAILURES = ("ratio", "infeasible", "exception", "hang", "nondeterministic", "incomplete", "memory")
-POLICIES = ("first", "random", "adversarial", "angelic")
-NEEDS_ALGORITHM = "only running the algorithm can confirm this failure: pass --algorithm"
+POLICIES = ("first", "random", "adversarial", "angelic", "careful")
+LEMMA_FAILURES = ("assertion", "false", "exception", "hang", "memory", "nondeterministic")
+NEEDS_ALGORITHM = "only running the code can confirm this failure: pass --algorithm or --lemma"
+"""The reason for "unknown" that means: all is well so far, and the rest is in the user's code."""
+_RELATIONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    "==": operator.eq,
+    "!=": operator.ne,
+    ">=": operator.ge,
+    ">": operator.gt,
+}
 
 
 def check(finding: object, seconds: float | None = None, work: int | None = None) -> Verdict:
@@ -67,14 +78,15 @@ def _finding(data: object, meter: Meter) -> str:
     finding = fields.record(data, "the finding", *keys)
     notion = finding.get("notion", "mms")
     built_in = is_built_in(notion)
+    claim = fields.choice(finding["claim"], "claim", *CLAIMS, "lemma")
     needed = 2 if "notion" in finding or finding.get("failure") in FAILURES[-2:] else 1
+    needed = 3 if claim == "lemma" else needed
     if type(finding["format"]) is not int or finding["format"] != needed:
-        raise Failed(f"format is not {needed}: it is 2 for a finding with a notion, and else 1")
-    claim = fields.choice(finding["claim"], "claim", *CLAIMS)
+        raise Failed(f"format is not {needed}: it is 3 for a lemma, 2 with a notion, and else 1")
     rho = fields.number(finding["rho"], "rho")
     if not 0 < rho <= 1:
         raise Failed("rho is not in (0, 1]")
-    if notion == "mms":
+    if notion == "mms" and claim != "lemma":
         instance, mms = _instance(fields.record(finding, "the finding", "mms"), meter)
     else:
         instance, mms = fields.instance(finding["instance"], meter), []
@@ -99,6 +111,13 @@ def _finding(data: object, meter: Meter) -> str:
         meter.spend(4 * instance.n * instance.m)
         return {i: _worth(instance, i, allocation[i]) / s for i, s in enumerate(mms) if s}
 
+    if not all(
+        type(k) is int and k >= 0 for k in fields.sequence(finding.get("choices", []), "choices")
+    ):
+        raise Failed("choices holds something other than indices")
+    if claim == "lemma":
+        _lemma(finding, unserved)
+        raise Unknown(NEEDS_ALGORITHM)
     if claim == "algorithm":
         reason = _algorithm(finding, instance, ratios if built_in else None, rho, unserved, meter)
         _shares(instance, mms, meter)
@@ -191,6 +210,20 @@ def _run(state: State, steps: list[fields.Step], unserved: list[int], angelic: b
             state = state.after(steps[at].gives)
     with _at("at the end of the run"):
         check_stuck(state, unserved)
+
+
+def _lemma(finding: dict[str, Any], unserved: list[int]) -> None:
+    """What a lemma says is in its code, so only the form of its finding can be checked here."""
+    fields.choice(finding.get("failure"), "failure", *LEMMA_FAILURES)
+    if not isinstance(finding.get("lemma"), str):
+        raise Failed("lemma is not text")
+    if unserved or {"mms", "allocation", "ratio", "notion"} & finding.keys():
+        raise Failed("a lemma's finding has no shares, allocation, ratio, notion or unserved agent")
+    if finding.get("sides") is not None:
+        left, relation, right = fields.sequence(finding["sides"], "sides", 3)
+        holds = _RELATIONS[fields.choice(relation, "sides[1]", *_RELATIONS)]
+        if not holds(fields.number(left, "sides[0]"), fields.number(right, "sides[2]")):
+            raise Failed("the relation in sides does not hold")
 
 
 def _algorithm(

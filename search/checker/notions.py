@@ -13,8 +13,9 @@ from .shares import covers, integers
 from .state import ONE, ZERO
 from .verdict import Failed, Meter
 
-ENVIES = ("ef", "ef1", "efx", "ef1m", "efm", "efxm")
-NAMES = ("mms", "prop", "prop1", "pmms", *ENVIES)
+PROPORTIONAL = ("prop", "prop1", "propx")
+ENVIES = ("ef", "ef1", "efx", "efx0", "ef1m", "efm", "efxm")
+NAMES = ("mms", *PROPORTIONAL, "pmms", *ENVIES)
 _MOST_PARTS = 5000
 
 
@@ -31,10 +32,9 @@ class Measure:
     def __init__(self, name: str, instance: Instance, meter: Meter) -> None:
         self.name, self.instance, self.meter = name, instance, meter
         self.shares: list[Fraction] = []
-        if name in ("prop", "prop1"):
+        if name in PROPORTIONAL:
             self.shares = [sum(row, ZERO) / instance.n for row in instance.values]
-        elif name.startswith("mms"):
-            count = instance.n if name == "mms" else _parts(name[len("mms-of:") :], instance.n)
+        elif count := bins_of(name, instance.n):
             self.shares = [self._share(i, [ONE] * instance.m, count) for i in range(instance.n)]
 
     def ratios(self, allocation: Matrix) -> dict[int, Fraction]:
@@ -44,10 +44,11 @@ class Measure:
 
     def has(self, i: int, bundle: Sequence[Fraction]) -> Fraction:
         worths = self._worths(i, bundle)
-        if self.name != "prop1":
-            return sum(worths, ZERO)
-        gains = (v - w for v, w in zip(self.instance.values[i], worths, strict=True))
-        return sum(worths, ZERO) + max(gains, default=ZERO)
+        cells = zip(bundle, self.instance.values[i], worths, strict=True)
+        gains = (v - w for x, v, w in cells if x != 1)
+        if self.name in ("prop1", "propx"):
+            return sum(worths, (max if self.name == "prop1" else min)(gains, default=ZERO))
+        return sum(worths, ZERO)
 
     def owed(self, i: int, allocation: Matrix) -> Fraction:
         if self.shares:
@@ -64,14 +65,28 @@ class Measure:
         return [x * v if divides and x else v if x == 1 else ZERO for x, v, divides in cells]
 
     def _envied(self, i: int, bundle: Sequence[Fraction]) -> Fraction:
-        cells = list(zip(self._worths(i, bundle), self.instance.divisible[i], strict=True))
+        worths = self._worths(i, bundle)
+        cells = list(zip(worths, self.instance.divisible[i], strict=True))
         solid = [w for w, divides in cells if w and not divides]
         fluid = [w for w, divides in cells if w and divides]
-        removable = {"ef": [], "ef1": solid + fluid, "efx": solid + fluid, "ef1m": solid}.get(
-            self.name, [] if fluid else solid
-        )
-        removed = (min if self.name in ("efx", "efxm") else max)(removable, default=ZERO)
-        return sum(solid + fluid, ZERO) - removed
+        match self.name:
+            case "ef":
+                removed = ZERO
+            case "ef1":
+                removed = max(worths, default=ZERO)
+            case "efx":
+                removed = min(solid + fluid, default=ZERO)
+            case "efx0":
+                removed = min((w for w, x in zip(worths, bundle, strict=True) if x), default=ZERO)
+            case "ef1m":
+                removed = max(solid, default=ZERO)
+            case "efm":
+                removed = ZERO if fluid else max(solid, default=ZERO)
+            case "efxm":
+                removed = ZERO if fluid else min(solid, default=ZERO)
+            case _:
+                raise Failed(f"the checker has no definition of the notion {self.name}")
+        return sum(worths, ZERO) - removed
 
     def _share(self, i: int, bundle: Sequence[Fraction], bins: int) -> Fraction:
         """In integers a share is a multiple of 1/q for some q <= bins, so bisection finds it."""
@@ -109,6 +124,13 @@ def complete_allocation_exists(measure: Measure, rho: Fraction) -> bool:
     return False
 
 
+def bins_of(name: str, n: int) -> int | None:
+    """For a maximin share of all the items, the number of bins; `None` for any other notion."""
+    if name.startswith("mms-of:"):
+        return _parts(name.removeprefix("mms-of:"), n)
+    return n if name == "mms" else None
+
+
 def _parts(formula: str, n: int) -> int:
     def value(node: ast.AST) -> Fraction:
         if isinstance(node, ast.Name) and node.id == "n":
@@ -134,4 +156,6 @@ def _parts(formula: str, n: int) -> int:
         raise Failed("notion: what follows mms-of: is no formula in n") from None
     if count > _MOST_PARTS:
         raise Failed(f"notion: more than {_MOST_PARTS} parts")
+    if count < 1 and "n" not in formula:
+        raise Failed("notion: mms-of: needs at least one part")
     return max(count, 1)

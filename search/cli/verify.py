@@ -15,6 +15,7 @@ from search.cli.common import DURATION, Exit, json_option, print_json, time_opti
 @click.option(
     "--algorithm", metavar="SPEC", help="Also rerun what is about an algorithm with this one."
 )
+@click.option("--lemma", metavar="SPEC", help="Also rerun what is about a lemma with this one.")
 @click.option("--notion", metavar="SPEC", help="Your own test, for findings that failed it.")
 @click.option(
     "--call-limit", type=DURATION, help="Limit for one call of it.  [default: the finding's own]"
@@ -29,6 +30,7 @@ def command(
     paths: tuple[str, ...],
     seconds: float,
     algorithm: str | None,
+    lemma: str | None,
     notion: str | None,
     call_limit: float | None,
     junit: Path | None,
@@ -44,7 +46,7 @@ def command(
     from search.cli.junit import junit_xml, printable
 
     results = []
-    for result in each_result(paths, seconds, algorithm, call_limit, notion):
+    for result in each_result(paths, seconds, algorithm, call_limit, notion, lemma):
         results.append(result)
         line = printable(f"{result.path}: {result.reason}")
         if result.status == "unreadable":
