@@ -29,13 +29,13 @@ def guarantee(n: int) -> Fraction:
 def proved_rho(claim: str, n: int, smallest: str = "local") -> Fraction:
     """Up to this rho, the theorems rule out a finding of `claim` with `n` agents.
 
-    The claim is `adversarial`, `angelic` or `existence`.
+    It is 0 for a claim of which no theorem speaks.
     """
-    if claim == "adversarial" or (claim == "angelic" and smallest == "global"):
+    if claim == "adversarial" or (claim in ("angelic", "careful") and smallest == "global"):
         return guarantee(n)
-    if claim in ("angelic", "existence"):
+    if claim in ("angelic", "careful", "existence"):
         return max(TWO_THIRDS, guarantee(n))
-    raise ValueError(f"no theorem speaks of the claim {claim!r}")
+    return Fraction(0)
 
 
 class BrokenLemma(AssertionError):
