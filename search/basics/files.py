@@ -75,7 +75,8 @@ def check_format(data: object, where: object) -> None:
     version = data.get("format") if isinstance(data, dict) else None
     if type(version) is not int or version < 1:
         raise InputError(f'{where}: no valid "format" number, so it is not a file of mms-stress')
-    newest = 2 if isinstance(data, dict) and "notion" in data else FORMAT  # see `make_finding`
+    assert isinstance(data, dict)
+    newest = 3 if "lemma" in data else 2 if "notion" in data else FORMAT  # see `make_finding`
     if version > newest:
         raise InputError(
             f"{where}: format {version} is newer than format {newest}, which this release reads; "

@@ -2,14 +2,18 @@
 
 from __future__ import annotations
 
+import contextlib
 import importlib
+import io
 import os
 import sys
 import traceback
+from collections.abc import Iterator
 from typing import Any
 
 import click
 
+from search.basics import guard
 from search.basics.files import WriteError
 from search.basics.systems import require_posix
 from search.cli.common import Exit
@@ -34,30 +38,57 @@ class _Commands(click.Group):
         command: click.Command = importlib.import_module(f"search.cli.{cmd_name}").command
         return command
 
+    def __call__(self, *args: Any, **options: Any) -> Any:
+        """A process that exists for this command gets the guard. A caller's own is left alone."""
+        with _as_exit_code():
+            require_posix()
+            for stream in (sys.stdout, sys.stderr):  # a name must not fail in a poor locale
+                if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+                    stream.reconfigure(errors="backslashreplace")
+            with contextlib.nullcontext() if args or "args" in options else guard.guarded():
+                return self.main(*args, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
-        try:
+        guard.last_words()
+        with _as_exit_code():
             require_posix()
             return super().invoke(ctx)
-        except (click.ClickException, click.exceptions.Exit):
-            raise
-        except InputError as error:
-            code, message = Exit.BAD_INPUT, f"Error: {error}"
-        except Undecided as error:
-            code, message = Exit.UNDECIDED, f"Undecided: {error}"
-        except KeyboardInterrupt:
-            code, message = Exit.UNDECIDED, "Undecided: interrupted"
-        except (WriteError, WorkersLost) as error:
-            code, message = Exit.HARNESS_FAILED, f"Error: {error}"
-        except BrokenPipeError:  # the reader left, as `head` does
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            ctx.exit(Exit.HARNESS_FAILED)
-        except Exception:
-            code, message = (
-                Exit.HARNESS_FAILED,
-                f"{traceback.format_exc()}mms-stress itself failed.",
-            )
-        click.echo(message, err=True)
-        ctx.exit(code)
+
+
+@contextlib.contextmanager
+def _as_exit_code() -> Iterator[None]:
+    out = ""
+    try:
+        yield
+        return
+    except (click.ClickException, click.exceptions.Exit):
+        raise
+    except InputError as error:
+        code, message = Exit.BAD_INPUT, f"Error: {error}"
+    except Undecided as error:
+        code, message = Exit.UNDECIDED, f"Undecided: {error}"
+    except (KeyboardInterrupt, MemoryError) as error:
+        cause = "the memory ran out" if isinstance(error, MemoryError) else str(error)
+        code, (out, message) = Exit.UNDECIDED, guard.parting(cause or guard.INTERRUPTED)
+    except (WriteError, WorkersLost) as error:
+        code, message = Exit.HARNESS_FAILED, f"Error: {error}"
+    except Exception as error:
+        code, message = Exit.HARNESS_FAILED, _failure(error)
+    for stream, text in ((sys.stdout, out), (sys.stderr, message and f"{message.rstrip()}\n")):
+        try:
+            click.echo(text, stream, nl=False)
+        except OSError:  # what is left in its buffer would fail once more, as Python exits
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    sys.exit(code)
+
+
+def _failure(error: Exception) -> str:
+    if isinstance(error, BrokenPipeError):  # the reader left, as `head` does
+        return ""
+    calls = [frame.f_code for frame, _ in traceback.walk_tb(error.__traceback__)]
+    if isinstance(error, OSError) and click.echo.__code__ in calls:
+        return f"Error: cannot write the output: {error.strerror or error}"
+    return f"{traceback.format_exc()}mms-stress itself failed."
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})

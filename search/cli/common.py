@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from search.basics import guard
 from search.basics.quantities import parse_duration, parse_span
 from solver.basics.errors import InputError
 from solver.basics.limits import quoted
@@ -90,4 +91,5 @@ def time_option(default: str, help: str) -> Decorator:
 
 
 def print_json(data: Mapping[str, Any]) -> None:
+    guard.answered()
     click.echo(json.dumps(data))

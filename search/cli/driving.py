@@ -15,7 +15,7 @@ from search.cli.common import Exit, print_json
 from search.cli.progress import Progress, interruption
 from search.cli.resuming import code_flags
 from search.cli.summaries import overview, smallest_findings
-from search.cli.workers import TLS_FLAGS
+from search.cli.workers import typed_flags
 from search.finding import Finding, contradicts_theory, failure_of, size_of
 from search.plan import SWEEP, Search
 from search.runs import folder as run_folder
@@ -104,12 +104,7 @@ def drive(
 
 def _resuming(path: Path, search: Search) -> str:
     """The command, with those of today's flags that a run folder does not keep."""
-    words, context = ["stress", "run", "--resume", str(path)], click.get_current_context(True)
-    if context:
-        for name in ("jobs", "scheduler", "expect"):
-            if context.params.get(name) is not None:
-                words += [f"--{name}", str(context.params[name])]
-        words += context.meta.get(TLS_FLAGS, [])
+    words = ["stress", "run", "--resume", str(path), *typed_flags("expect")]
     return " ".join([*map(quote, words), code_flags(search.question)]).rstrip()
 
 

@@ -15,6 +15,7 @@ from typing import Any
 import click
 from tqdm import tqdm
 
+from search.basics.guard import stop_signals
 from search.runs.notices import LOGGER
 from search.show import plain
 
@@ -81,10 +82,7 @@ class Progress:
 
 @contextlib.contextmanager
 def interruption() -> Iterator[threading.Event]:
-    """SIGINT, SIGTERM and SIGHUP set the event, so that the work can end in good order.
-
-    A SIGHUP that is ignored, as under `nohup`, stays so.
-    """
+    """SIGINT, SIGTERM and SIGHUP set the event, so that the work can end in good order."""
     event = threading.Event()
     terminals = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
 
@@ -94,10 +92,8 @@ def interruption() -> Iterator[threading.Event]:
             if not os.isatty(descriptor):  # it has hung up, and every write to it would fail
                 os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
-    wanted = [signal.SIGINT, signal.SIGTERM]
-    wanted += [signal.SIGHUP] * (signal.getsignal(signal.SIGHUP) != signal.SIG_IGN)
     main = threading.current_thread() is threading.main_thread()
-    before = {number: signal.signal(number, stop) for number in wanted if main}
+    before = {number: signal.signal(number, stop) for number in stop_signals() if main}
     try:
         yield event
     finally:

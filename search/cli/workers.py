@@ -8,8 +8,17 @@ import click
 
 from search.cli.common import Decorator, together, whole
 
-TLS_FLAGS = "mms_stress.tls_flags"
+_TLS_FLAGS = "mms_stress.tls_flags"
 """The key in `Context.meta` for the TLS flags as they were typed."""
+
+
+def typed_flags(*more: str) -> list[str]:
+    """Today's flags that no folder keeps, for a command that resumes: the workers', and `more`."""
+    if (context := click.get_current_context(silent=True)) is None:
+        return []
+    typed = {name: context.params.get(name) for name in ("jobs", "scheduler", *more)}
+    pairs = [(f"--{name}", str(value)) for name, value in typed.items() if value is not None]
+    return [*(word for pair in pairs for word in pair), *context.meta.get(_TLS_FLAGS, [])]
 
 
 def _tls_option(flag: str, setting: str, help: str) -> Decorator:
@@ -20,7 +29,7 @@ def _tls_option(flag: str, setting: str, help: str) -> Decorator:
             return
         if not ctx.params.get("scheduler"):
             raise click.UsageError(f"{flag} needs --scheduler")
-        ctx.meta.setdefault(TLS_FLAGS, []).extend([flag, path])
+        ctx.meta.setdefault(_TLS_FLAGS, []).extend([flag, path])
         with contextlib.suppress(ImportError):  # opening the pool says that Dask is missing
             import distributed  # noqa: F401  (it adds the settings)
             from dask import config

@@ -204,6 +204,10 @@ class DaskPool(Pool):
             return f"No worker is left at {self._line.address}."
         return f"The workers at {self._line.address} that hold our tasks have fallen silent."
 
+    def abandon(self) -> None:
+        super().abandon()
+        self._sent, self._held = {}, []
+
     def close(self) -> None:
         client = self._line.client
         if self._fit and not self.idle and client.status == "running":

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import contextlib
 import os
 from collections.abc import Hashable
 from multiprocessing.connection import wait
 
-import psutil
-
 from search.basics.children import Child
-from search.basics.systems import require_posix
+from search.basics.systems import install_command, require_posix
+from search.basics.usage import is_suspended
 from search.runs.tasks import Outcome, start_worker
 from search.runs.tasks import Pool as Pool
 from solver import InputError
@@ -40,8 +38,9 @@ class LocalPool(Pool):
             child.process.kill()  # `_finished` will find it dead
 
     def _finished(self, seconds: float) -> list[tuple[Hashable, Outcome]]:
-        ready = wait([child.pipe for child in self._busy.values()], seconds)
-        if not ready and self._busy and all(map(_is_stopped, self._busy.values())):
+        busy = self._busy.values()
+        ready = wait([child.pipe for child in busy], seconds)
+        if not ready and busy and all(is_suspended(child.process.pid) for child in busy):
             self._saw_no_work()
         else:
             self._saw_work()
@@ -59,15 +58,15 @@ class LocalPool(Pool):
     def _why_idle(self) -> str:
         return "Every worker is suspended."
 
+    def abandon(self) -> None:
+        super().abandon()
+        while self._busy:
+            self._busy.popitem()[1].kill()
+
     def close(self) -> None:
-        for child in (*self._idle, *self._busy.values()):
-            child.kill()
-
-
-def _is_stopped(child: Child) -> bool:
-    with contextlib.suppress(psutil.Error):
-        return psutil.Process(child.process.pid).status() == psutil.STATUS_STOPPED
-    return False
+        self.abandon()
+        while self._idle:
+            self._idle.pop().kill()
 
 
 def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
@@ -80,7 +79,6 @@ def open_pool(jobs: int | None, scheduler: str | None) -> Pool:
     try:
         from search.runs.cluster import DaskPool
     except ImportError:
-        raise InputError(
-            "--scheduler needs Dask: install mms-stress with its [dask] extra"
-        ) from None
+        command = install_command("dask[distributed]")
+        raise InputError(f"--scheduler needs Dask: {command}") from None
     return DaskPool(scheduler, jobs)

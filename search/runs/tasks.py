@@ -145,6 +145,10 @@ class Pool(ABC):
     def _why_idle(self) -> str:
         """A sentence."""
 
+    def abandon(self) -> None:
+        """Give up whatever is still running. New tasks may follow."""
+        self.running.clear()
+
     @abstractmethod
     def close(self) -> None:
-        """Give up whatever is still running."""
+        """Give up the workers too."""
