@@ -68,14 +68,15 @@ class Instance:
         """From tuples of rows as they are, in any number type. `solver.shares` returns `shares`."""
         instance = object.__new__(cls)
         vars(instance).update(
-            values=values, divisible=divisible, agents=None, items=None, _shares=shares
+            values=values, divisible=divisible, agents=None, items=None, _shares=(shares, values)
         )
         return instance
 
     def _exact(self, i: int, row: list[Any] | tuple[Any, ...]) -> tuple[Fraction, ...]:
         if set(map(type, row)) == {int} and min(row) >= 0 and max(row) < TOO_BIG:
             return tuple([_SMALL[v] if v < 1024 else Fraction(v) for v in row])
-        if hasattr(row[0], "maximin_share_of"):  # recording numbers, in code that is being followed
+        if any(hasattr(kind, "maximin_share_of") for kind in set(map(type, row))):
+            # These are recording numbers, in code that is being followed.
             mixed = tuple(v if hasattr(v, "maximin_share_of") else rational(v) for v in row)
             if not all(v >= 0 for v in mixed):  # which is recorded, like any other comparison
                 raise InputError(f"values, row {i + 1}: a value is negative")

@@ -9,6 +9,7 @@ from itertools import islice
 from math import lcm
 from typing import Any
 
+from solver.basics.budget import Budget
 from solver.basics.errors import InputError
 from solver.basics.limits import MAX_ITEMS, check_size, quoted
 from solver.basics.rationals import rational
@@ -18,11 +19,23 @@ _INT, _BOOL, _EXACT = {int}, {bool}, {int, Fraction, Whole}
 
 
 class StandIn(InputError):
-    """The row holds `number`, which is no rational but has a method `maximin_share_of`."""
+    """The row holds a number that stands in for a value while a user's code is recorded.
 
-    def __init__(self, number: Any) -> None:
-        super().__init__("only a share can be computed from recording numbers, not its partition")
-        self.number = number
+    Such a number has the methods `maximin_share_of` and `maximin_partition_of`, which take
+    (values, divisible, n) and answer in place of the oracle. If it has a method `limited_by`, that
+    is first shown the caller's budget.
+    """
+
+    def __init__(self, number: Any, values: Sequence[Any]) -> None:
+        super().__init__("this cannot be computed from recording numbers")
+        self._number, self._values = number, values
+
+    def ask(self, method: str, divisible: Any, n: int, budget: Budget | None) -> Any:
+        if not hasattr(self._number, method):
+            raise self
+        if budget is not None and hasattr(self._number, "limited_by"):
+            self._number.limited_by(budget)
+        return getattr(self._number, method)(self._values, divisible, int(n))
 
 
 def read_row(values: Any, divisible: Any, n: Any) -> tuple[Sequence[int], Sequence[bool], int, int]:
@@ -35,6 +48,9 @@ def read_row(values: Any, divisible: Any, n: Any) -> tuple[Sequence[int], Sequen
     check_size(n, len(row))
     kinds = set(map(type, row))
     if kinds != _INT:
+        for number in () if kinds <= _EXACT else row:
+            if hasattr(number, "maximin_share_of"):
+                raise StandIn(number, row)
         exact = row if kinds <= _EXACT else [_number(v, j) for j, v in enumerate(row, 1)]
         ratios = [v.as_integer_ratio() for v in exact]
         unit = lcm(*[q for _, q in ratios])
@@ -65,8 +81,6 @@ def _listed(data: Any, name: str) -> Sequence[Any]:
 
 
 def _number(value: Any, j: int) -> Fraction:
-    if hasattr(value, "maximin_share_of"):
-        raise StandIn(value)
     try:
         return rational(value)
     except InputError as error:

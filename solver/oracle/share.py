@@ -51,7 +51,7 @@ def _share(values: Any, divisible: Any, n: int, budget: Budget | None) -> Fracti
     try:
         row, flags, n, unit = read_row(values, divisible, n)
     except StandIn as found:
-        share: Fraction = found.number.maximin_share_of(values, divisible, n)
+        share: Fraction = found.ask("maximin_share_of", divisible, n, budget)
         return share
     pool = sum(compress(row, flags))
     sizes = [v for v, flag in zip(row, flags, strict=True) if v and not flag]
@@ -65,7 +65,11 @@ def _share(values: Any, divisible: Any, n: int, budget: Budget | None) -> Fracti
 
 def maximin_partition(values: Any, divisible: Any, n: int, budget: Budget | None = None) -> Share:
     """The share with a partition that reaches it, or a proved interval if the budget runs out."""
-    row, flags, n, unit = read_row(values, divisible, n)
+    try:
+        row, flags, n, unit = read_row(values, divisible, n)
+    except StandIn as found:
+        share: Share = found.ask("maximin_partition_of", divisible, n, budget)
+        return share
     pooled = [j for j, v in enumerate(row) if v and flags[j]]
     order = [j for j, v in enumerate(row) if v and not flags[j]]
     order.sort(key=row.__getitem__, reverse=True)
@@ -96,12 +100,13 @@ def maximin_partition(values: Any, divisible: Any, n: int, budget: Budget | None
 def shares(instance: Any, budget: Budget | None = None) -> tuple[Fraction, ...]:
     """Every agent's maximin share. Raises `Undecided` if the budget runs out first."""
     instance = as_instance(instance)
-    if known := vars(instance).get("_shares"):
+    known, of_values = vars(instance).get("_shares") or (None, None)
+    if known and of_values is instance.values:  # a copy may have been given other values
         return tuple(known)
     rows = list(zip(instance.values, instance.divisible, strict=True))
     found: list[Fraction] = []
     for i, (values, flags) in enumerate(rows):
-        twin = i and rows[i - 1] == rows[i]
+        twin = i and not hasattr(values[0], "maximin_share_of") and rows[i - 1] == rows[i]
         found.append(found[-1] if twin else _share(values, flags, instance.n, budget))
     return tuple(found)
 
