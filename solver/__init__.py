@@ -15,6 +15,7 @@ from solver.guarantees import guarantee
 from solver.optimal import two_thirds
 from solver.oracle import maximin_partition, maximin_share, shares
 from solver.policies import Result, solve
+from solver.positions import Position, walk
 from solver.variant import LoneDivider
 
 __all__ = [
@@ -28,6 +29,7 @@ __all__ = [
     "Instance",
     "LoneDivider",
     "Move",
+    "Position",
     "Result",
     "Rules",
     "State",
@@ -41,6 +43,7 @@ __all__ = [
     "shares",
     "solve",
     "two_thirds",
+    "walk",
 ]
 
 _BASICS = "allocation budget compiled errors instance limits lp rationals scaling"

@@ -25,6 +25,8 @@ Part = tuple[tuple[int, Amount], ...]
 Choose = Callable[[Sequence[Any]], Any]
 """Returns one of some options, as `search.choose` and `random.choice` do."""
 
+first: Choose = itemgetter(0)
+
 ZERO_SHARE = "zero-share"
 ONE_AGENT = "one-agent"
 TWO_AGENT = "two-agent"
@@ -76,6 +78,14 @@ class Move(NamedTuple):
     @property
     def leavers(self) -> set[int]:
         return {give[0] for give in self.gives}.union(self.empty_handed)
+
+    @property
+    def item(self) -> int | None:
+        """The item of a one-agent step, or the shared item of a two-agent step."""
+        items = [give[1] for give in self.gives]
+        if self.kind == TWO_AGENT:
+            return next((j for j in items if items.count(j) > 1), None)
+        return items[0] if self.kind == ONE_AGENT and items else None
 
     def to_json(self) -> dict[str, Any]:
         data: dict[str, Any] = {

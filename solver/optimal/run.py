@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from operator import itemgetter
 from typing import Any, NamedTuple
 
 from solver.basics.allocation import Allocation
 from solver.basics.instance import as_instance
-from solver.game import Choose, Game, Move
+from solver.game import Choose, Game, Move, first
 from solver.guarantees import TWO_THIRDS, require
 from solver.optimal.bags import divide, two_pieces_each
 from solver.optimal.cuts import System, choose_cuts
@@ -20,8 +19,6 @@ from solver.variant import allocation_of, is_faulty
 NAME = "two-thirds"
 """What `--algorithm` calls it."""
 
-_FIRST: Choose = itemgetter(0)
-
 
 class Run(NamedTuple):
     moves: list[Move]
@@ -29,7 +26,7 @@ class Run(NamedTuple):
     """The normal forms and the cuts."""
 
 
-def two_thirds(instance: Any, rho: object = None, *, choose: Choose = _FIRST) -> Allocation:
+def two_thirds(instance: Any, rho: object = None, *, choose: Choose = first) -> Allocation:
     """An allocation that gives every agent at least 2/3 of her maximin share. No more is possible.
 
     It takes polynomial time once the shares are known. What nobody needs is left over. `rho` makes
@@ -41,7 +38,7 @@ def two_thirds(instance: Any, rho: object = None, *, choose: Choose = _FIRST) ->
     return allocation_of(game, run_two_thirds(game, choose).moves)
 
 
-def run_two_thirds(game: Game, choose: Choose = _FIRST) -> Run:
+def run_two_thirds(game: Game, choose: Choose = first) -> Run:
     """The steps that serve everyone, in a game at rho = 2/3. Raises `BrokenLemma` if one fails."""
     state, moves = game.start, []
 
