@@ -62,9 +62,29 @@ def thresholds(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
     return np.asarray(np.maximum(np.rint(200 * values), 0), np.int64)
 
 
+def magnitudes(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
+    """Values of very different sizes: spread over nine powers of ten, or a few giants among ones.
+
+    Tolerances and rounding hide the small items beside the large.
+    """
+    if rng.random() < 0.5:
+        return (10 ** rng.uniform(0, 9, (n, m))).astype(np.int64)
+    giants = rng.random((n, m)) < rng.uniform(0, n / m)
+    return rng.integers(1, rng.integers(2, 11), (n, m)) * 10 ** (giants * rng.integers(2, 10))
+
+
+def sparse(rng: np.random.Generator, n: int, m: int, rho: float) -> Values:
+    """Small values, many of them 0."""
+    valued = rng.random((n, m)) < rng.uniform(0.3, 0.9)
+    return valued * rng.integers(1, rng.integers(2, 11), (n, m))
+
+
 GENERATORS: dict[str, Generator] = {
-    g.__name__: g for g in (uniform, correlated, equal, types, planted, thresholds)
+    g.__name__: g
+    for g in (uniform, correlated, equal, types, planted, thresholds, magnitudes, sparse)
 }
+_IDENTICAL_ODDS = 0.25
+"""How often all agents get the same values. They then compete for the same items."""
 
 
 def flags(rng: np.random.Generator, n: int, m: int) -> NDArray[np.bool_]:
@@ -94,4 +114,7 @@ def tight_size(rng: np.random.Generator, space: Space, rho: float) -> Space:
 def generate(name: str, rng: np.random.Generator, space: Space, rho: float) -> Candidate:
     """One candidate in `space`, from the generator called `name`."""
     n, m = draw_size(rng, space, rho)
-    return Candidate(GENERATORS[name](rng, n, m, rho), flags(rng, n, m)).within(space)
+    values = GENERATORS[name](rng, n, m, rho)
+    if rng.random() < _IDENTICAL_ODDS:
+        values = np.tile(values[0], (n, 1))
+    return Candidate(values, flags(rng, n, m)).within(space)
