@@ -4,7 +4,7 @@ It uses the standard library alone and shares no code with the solver, so a copy
 runs by itself: `python -m checker FILE`. docs/formats.md says what it checks.
 """
 
-from .claims import check, check_shares
+from .claims import check, check_run, check_shares
 from .verdict import Verdict
 
-__all__ = ["Verdict", "check", "check_shares"]
+__all__ = ["Verdict", "check", "check_run", "check_shares"]

@@ -17,7 +17,8 @@ from .shares import compare_share
 from .state import ONE, ZERO, Setting, State
 from .verdict import Failed, Meter, Unknown, Verdict, shown
 
-CLAIMS = ("adversarial", "angelic", "existence", "algorithm")
+RUNS = ("adversarial", "angelic", "careful")
+CLAIMS = (*RUNS, "existence", "algorithm", "lemma")
 FAILURES = ("ratio", "infeasible", "exception", "hang", "nondeterministic", "incomplete", "memory")
 POLICIES = ("first", "random", "adversarial", "angelic", "careful")
 LEMMA_FAILURES = ("assertion", "false", "exception", "hang", "memory", "nondeterministic")
@@ -41,6 +42,11 @@ def check(finding: object, seconds: float | None = None, work: int | None = None
 def check_shares(case: object, seconds: float | None = None, work: int | None = None) -> Verdict:
     """Check only that `case["mms"]` holds the maximin shares of `case["instance"]`."""
     return _verdict(_case, case, Meter(seconds, work))
+
+
+def check_run(case: object, seconds: float | None = None, work: int | None = None) -> Verdict:
+    """Replay one run, served or stuck: the JSON of `stress solve`, with its `instance`."""
+    return _verdict(_any_run, case, Meter(seconds, work))
 
 
 def _verdict(checks: Callable[[object, Meter], str], data: object, meter: Meter) -> Verdict:
@@ -78,31 +84,22 @@ def _finding(data: object, meter: Meter) -> str:
     finding = fields.record(data, "the finding", *keys)
     notion = finding.get("notion", "mms")
     built_in = is_built_in(notion)
-    claim = fields.choice(finding["claim"], "claim", *CLAIMS, "lemma")
+    claim = fields.choice(finding["claim"], "claim", *CLAIMS)
     needed = 2 if "notion" in finding or finding.get("failure") in FAILURES[-2:] else 1
     needed = 3 if claim == "lemma" else needed
     if type(finding["format"]) is not int or finding["format"] != needed:
         raise Failed(f"format is not {needed}: it is 3 for a lemma, 2 with a notion, and else 1")
-    rho = fields.number(finding["rho"], "rho")
-    if not 0 < rho <= 1:
-        raise Failed("rho is not in (0, 1]")
+    rho = fields.rho(finding["rho"])
     if notion == "mms" and claim != "lemma":
         instance, mms = _instance(fields.record(finding, "the finding", "mms"), meter)
     else:
         instance, mms = fields.instance(finding["instance"], meter), []
     _restrictions(finding.get("restrictions"), instance)
     unserved = fields.agents(finding["unserved"], "unserved", instance.n)
-    listed = fields.sequence(finding["steps"], "steps")
-    steps = [
-        fields.step(step, f"steps[{at}]", instance.n, instance.m) for at, step in enumerate(listed)
-    ]
-    is_run = claim in ("adversarial", "angelic")
-    smallest, divider = "local", "lemmas"
-    if is_run or finding.get("rules") is not None:
-        rules = fields.record(finding.get("rules"), "rules", "smallest", "divider")
-        smallest = fields.choice(rules["smallest"], "rules.smallest", "local", "global")
-        divider = fields.choice(rules["divider"], "rules.divider", "lemmas", "exact")
-    if steps and not is_run:
+    steps = _steps(finding["steps"], instance)
+    if claim in RUNS or finding.get("rules") is not None:
+        _rules(finding.get("rules"))
+    if steps and claim not in RUNS:
         raise Failed(f"a finding with the claim {claim} has no steps")
 
     def ratios(allocation: Matrix) -> dict[int, Fraction]:
@@ -140,20 +137,56 @@ def _finding(data: object, meter: Meter) -> str:
                 raise Failed(f"one of them gives every agent {shown(rho)} of her share")
         return f"no allocation gives every agent {shown(rho)} of her share"
 
-    scaled = [
-        [v / share for v in row] if share else row
-        for row, share in zip(instance.values, mms, strict=True)
-    ]
-    setting = Setting(
-        scaled, instance.divisible, rho, smallest == "global", divider == "exact", meter
-    )
-    start = State(setting, (i for i, share in enumerate(mms) if share), [ONE] * instance.m)
-    _run(start, steps, unserved, claim == "angelic")
-    if claim == "adversarial":
+    start = _start(instance, mms, rho, finding["rules"], meter)
+    if steps and steps[-1].kind == "two-matching":
+        raise Failed(f"steps[{len(steps) - 1}] would serve everyone, so the run is not stuck")
+    end = _replay(start, steps, claim != "adversarial")
+    with _at("at the end of the run"):
+        check_stuck(end, unserved)
+    if claim != "angelic":
         return f"the run is legal and ends stuck at {shown(rho)}"
     with _at("all angelic runs"):
         check_every_angelic_run(start)
     return f"every angelic run is stuck at {shown(rho)}"
+
+
+def _any_run(data: object, meter: Meter) -> str:
+    case = fields.record(data, "the run", "instance", "mms", "rho", "rules", "steps", "unserved")
+    (instance, mms), rho = _instance(case, meter), fields.rho(case["rho"])
+    angelic = fields.choice(case.get("policy"), "policy", *POLICIES) in ("angelic", "careful")
+    unserved = fields.agents(case["unserved"], "unserved", instance.n)
+    _shares(instance, mms, meter)
+    start = _start(instance, mms, rho, case["rules"], meter)
+    end = _replay(start, _steps(case["steps"], instance), angelic)
+    if not end.active and not unserved:
+        return f"the run is legal and serves every agent at {shown(rho)}"
+    with _at("at the end of the run"):
+        check_stuck(end, unserved)
+    return f"the run is legal and ends stuck at {shown(rho)}"
+
+
+def _steps(data: object, instance: Instance) -> list[fields.Step]:
+    listed = enumerate(fields.sequence(data, "steps"))
+    return [fields.step(step, f"steps[{at}]", instance.n, instance.m) for at, step in listed]
+
+
+def _rules(data: object) -> tuple[bool, bool]:
+    """Whether fractions are globally smallest, and whether the divider is exact."""
+    rules = fields.record(data, "rules", "smallest", "divider")
+    smallest = fields.choice(rules["smallest"], "rules.smallest", "local", "global")
+    divider = fields.choice(rules["divider"], "rules.divider", "lemmas", "exact")
+    return smallest == "global", divider == "exact"
+
+
+def _start(
+    instance: Instance, mms: list[Fraction], rho: Fraction, rules: object, meter: Meter
+) -> State:
+    scaled = [
+        [v / share for v in row] if share else row
+        for row, share in zip(instance.values, mms, strict=True)
+    ]
+    setting = Setting(scaled, instance.divisible, rho, *_rules(rules), meter)
+    return State(setting, (i for i, share in enumerate(mms) if share), [ONE] * instance.m)
 
 
 def _restrictions(data: object, instance: Instance) -> None:
@@ -195,7 +228,7 @@ def _shares(instance: Instance, mms: list[Fraction], meter: Meter) -> None:
             confirmed.add((whole, pool, stated))
 
 
-def _run(state: State, steps: list[fields.Step], unserved: list[int], angelic: bool) -> None:
+def _replay(state: State, steps: list[fields.Step], angelic: bool) -> State:
     zero = [i for i in range(len(state.setting.values)) if i not in state.active]
     if zero and not (
         steps
@@ -208,8 +241,7 @@ def _run(state: State, steps: list[fields.Step], unserved: list[int], angelic: b
         with _at(f"steps[{at}] ({steps[at].kind})"):
             check_step(state, steps[at], angelic)
             state = state.after(steps[at].gives)
-    with _at("at the end of the run"):
-        check_stuck(state, unserved)
+    return state
 
 
 def _lemma(finding: dict[str, Any], unserved: list[int]) -> None:

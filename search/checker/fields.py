@@ -74,6 +74,12 @@ def number(data: object, where: str) -> Fraction:
     raise Failed(f"{where} is not a rational number of ordinary size")
 
 
+def rho(data: object) -> Fraction:
+    if not 0 < (ratio := number(data, "rho")) <= 1:
+        raise Failed("rho is not in (0, 1]")
+    return ratio
+
+
 def index(data: object, where: str, size: int) -> int:
     if type(data) is not int or not 0 <= data < size:
         raise Failed(f"{where} is not an index from 0 to {size - 1}")

@@ -11,11 +11,9 @@ from .verdict import Failed, Unknown, shown
 
 
 def check_step(state: State, step: Step, angelic: bool) -> None:
-    """Raise `Failed` unless `step` is legal in `state` and can be part of a stuck run."""
+    """Raise `Failed` unless `step` is legal in `state`, in the angel's order or the paper's."""
     if step.kind == "zero-share":
         raise Failed("only the first step can be one, and only if some share is 0")
-    if step.kind == "two-matching":
-        raise Failed("it would serve everyone, so the run is not stuck")
     if not step.gives:
         raise Failed("it gives nothing")
     for i in step.gives:
@@ -23,9 +21,11 @@ def check_step(state: State, step: Step, angelic: bool) -> None:
             raise Failed(f"agent {i} is not active")
     if step.agents not in (None, sorted(step.gives)):
         raise Failed("its agents are not those who receive something")
-    if angelic and state.has_two_matching():
+    if step.kind == "two-matching":
+        _check_two_matching(state, step.gives, angelic)
+    elif angelic and state.has_two_matching():
         raise Failed("a 2-matching applies, which an angelic run takes first")
-    if step.kind == "one-agent":
+    elif step.kind == "one-agent":
         if step.gives not in state.one_agent_steps:
             raise Failed("it is not one agent taking the smallest acceptable fraction of a piece")
     elif state.one_agent_steps:
@@ -34,8 +34,24 @@ def check_step(state: State, step: Step, angelic: bool) -> None:
         _check_two_agent(state, step.gives)
     elif not angelic and state.least_shared_overall is not None:
         raise Failed("a two-agent step applies, and comes first")
-    else:
+    elif step.kind == "divide":
         check_divide(state, step)
+    else:
+        raise Failed("the checker does not know this kind of step")
+
+
+def _check_two_matching(state: State, gives: Gives, angelic: bool) -> None:
+    if not angelic:
+        _check_nothing_comes_first(state)
+    taken = [j for bundle in gives.values() for j in bundle]
+    if len(gives) != len(state.active) or len(set(taken)) != len(taken):
+        raise Failed("it does not give each active agent pieces of her own")
+    for i, bundle in gives.items():
+        special = state.special(i)
+        if len(bundle) != 2 or any(
+            j not in special or x != state.left[j] for j, x in bundle.items()
+        ):
+            raise Failed(f"agent {i} does not take two pieces that are special for her")
 
 
 def _check_two_agent(state: State, gives: Gives) -> None:
@@ -60,9 +76,7 @@ def _check_two_agent(state: State, gives: Gives) -> None:
         raise Failed("three other items allow a smaller shared fraction")
 
 
-def check_stuck(state: State, unserved: Sequence[int]) -> None:
-    if not state.active:
-        raise Failed("every agent is served")
+def _check_nothing_comes_first(state: State) -> None:
     if state.one_agent_steps:
         raise Failed("a one-agent step applies")
     if state.least_shared_overall is not None:
@@ -70,6 +84,12 @@ def check_stuck(state: State, unserved: Sequence[int]) -> None:
     for i in state.active:
         for procedure in partitions(state, i):
             raise Failed(f"agent {i} can divide, by {procedure}")
+
+
+def check_stuck(state: State, unserved: Sequence[int]) -> None:
+    if not state.active:
+        raise Failed("every agent is served")
+    _check_nothing_comes_first(state)
     if state.has_two_matching():
         raise Failed("a 2-matching applies")
     if list(state.active) != list(unserved):

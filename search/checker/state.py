@@ -142,12 +142,14 @@ class State:
                         b: {e2: self.left[e2], e: need[b, e2]},
                     }
 
+    def special(self, i: int) -> list[int]:
+        rho, worth = self.setting.rho, self.worth[i]
+        low, half = 1 - rho, rho / 2
+        self.setting.meter.spend(2 * len(worth))
+        return [j for j, w in worth.items() if low < w < rho and w >= half]
+
     def has_two_matching(self) -> bool:
         if len(self.pieces) < 2 * len(self.active):
             return False
-        rho, edges = self.setting.rho, []
-        low, half = 1 - rho, rho / 2
-        for worth in self.worth.values():
-            self.setting.meter.spend(2 * len(worth))
-            edges += 2 * [[j for j, w in worth.items() if low < w < rho and w >= half]]
+        edges = [pieces for pieces in map(self.special, self.active) for _ in range(2)]
         return len(maximum_matching(edges, self.setting.meter)) == len(edges)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from search.checker import check
+from search.checker import check, check_run
 from search.finding import make_finding
 from solver import Instance, Rules
 from solver.basics.budget import Budget
@@ -132,3 +132,21 @@ def compare_existence(rng, trials):
 
 def test_the_existence_claim_passes_exactly_above_the_best_ratio():
     assert compare_existence(random.Random(7), 80) > 4
+
+
+def test_whole_runs_replay_whether_served_or_stuck():
+    rng, kinds = random.Random(5), Counter()
+    ring = Instance([[11, 11, 11, 9, 9, 9]] * 3, [[j % 3 == i for j in range(6)] for i in range(3)])
+    for instance in [ring, ring] + [random_instance(rng) for _ in range(40)]:
+        rho = Fraction(3, 5) if instance is ring else rng.choice(RHOS)
+        policy = "angelic" if kinds["runs"] % 2 else "first"
+        result = solve(instance, rho, policy)
+        run = dressed("adversarial", rho, Rules(), instance, result) | {"policy": policy}
+        kinds.update(["runs", result.outcome, *(step["kind"] for step in run["steps"])])
+        assert check_run(run).status == "ok"
+        if result.outcome == "served" and run["steps"]:
+            assert check_run(run | {"steps": run["steps"][:-1]}).status == "failed"
+            if run["steps"][-1]["kind"] == "two-matching":
+                run["steps"][-1]["gives"].pop()
+                assert check_run(run).status == "failed"
+    assert min(kinds[kind] for kind in ("served", "stuck", "two-matching")) >= 2
