@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from search.following.origins import is_own, package_of
+from search.tracing.origins import is_own, package_of
 from search.tracing.twin_reals import EXACT_OPERATORS, as_real
 
 _NUMERIC_PACKAGES = ("numpy", "scipy")
@@ -243,4 +243,4 @@ def _in_floats(thing: Any) -> Any:
         return thing.astype(float)
     if type(thing) in (list, tuple):
         return type(thing)(map(_in_floats, thing))
-    return float(thing) if isinstance(thing, StandIn | Fraction) else thing
+    return float(thing) if issubclass(type(thing), StandIn | Fraction) else thing

@@ -1,5 +1,6 @@
 """In a twin, everyday conversions keep a stand-in; outside it, nothing has changed."""
 
+import builtins
 import math
 import operator
 from fractions import Fraction
@@ -24,7 +25,7 @@ class Marked(StandIn):
         return Marked(-self.value)
 
     def __float__(self):
-        return self.value.numerator / self.value.denominator
+        return builtins.float(self.value)  # this file is in the twin too
 
 
 def _lift(name, wrap, swap=False):
