@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from fractions import Fraction
+from typing import Any
 
 from solver.basics.allocation import Allocation
 from solver.basics.budget import Budget
 from solver.basics.errors import InputError, Undecided
-from solver.basics.instance import Instance
+from solver.basics.instance import as_instance
+from solver.basics.rationals import rational
 from solver.best.branching import decide
 from solver.best.demand import Question
 from solver.best.picking import pick
 
 
 def reach(
-    instance: Instance,
-    targets: Sequence[Fraction],
-    left: Sequence[Fraction] | None = None,
+    instance: Any,
+    targets: Sequence[Any],
+    left: Sequence[Any] | None = None,
     budget: Budget | None = None,
 ) -> Allocation | None:
     """An allocation worth at least `targets[i]` to every agent `i`; `None` proves there is none.
@@ -25,6 +26,8 @@ def reach(
     Only the fraction `left[j]` of item `j` is available (by default all of it), and a partial item
     is worth nothing to an agent who cannot divide it. Raises `Undecided` if the budget runs out.
     """
+    instance, targets = as_instance(instance), list(map(rational, targets))
+    left = None if left is None else list(map(rational, left))
     if len(targets) != instance.n:
         raise InputError(f"{len(targets)} targets for {instance.n} agents")
     if left is not None and (len(left) != instance.m or not all(0 <= x <= 1 for x in left)):

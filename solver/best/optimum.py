@@ -12,6 +12,7 @@ from solver.basics.allocation import Allocation, bundle_value
 from solver.basics.budget import Budget
 from solver.basics.errors import InputError, Undecided
 from solver.basics.instance import Instance, as_instance
+from solver.basics.rationals import rational
 from solver.best.branching import decide
 from solver.best.demand import Owners, Question
 from solver.best.picking import pick
@@ -37,7 +38,7 @@ class Best:
 
 
 def best_allocation(
-    instance: Any, shares: Sequence[Fraction] | None = None, budget: Budget | None = None
+    instance: Any, shares: Sequence[Any] | None = None, budget: Budget | None = None
 ) -> Best:
     """An allocation with the highest worst ratio of value to share. Shares of 0 are ignored.
 
@@ -49,6 +50,7 @@ def best_allocation(
         from solver import oracle
 
         shares = oracle.shares(instance, budget)
+    shares = list(map(rational, shares))
     if len(shares) != instance.n:
         raise InputError(f"{len(shares)} shares for {instance.n} agents")
     question = Question.of(instance, shares)

@@ -39,12 +39,20 @@ def worth(agent: Agent, own: Bundle) -> Any:
 
 def worth_with_one_more(agent: Agent, own: Bundle) -> Any:
     """Her bundle, and the rest of the item that would add most to it."""
-    gains = [
+    return worth(agent, own) + max(_gains(agent, own), default=0)
+
+
+def worth_with_any_more(agent: Agent, own: Bundle) -> Any:
+    """Her bundle, and the rest of the item that would add least to it."""
+    return worth(agent, own) + min(_gains(agent, own), default=0)
+
+
+def _gains(agent: Agent, own: Bundle) -> list[Any]:
+    return [
         v - x * v if divides and x else v
         for x, v, divides in zip(own, agent.values, agent.divisible, strict=True)
         if x != 1
     ]
-    return worth(agent, own) + max(gains, default=0)
 
 
 # What she is owed as one of `n`, whatever the others get.
@@ -78,6 +86,13 @@ def ef1(agent: Agent, own: Bundle, other: Bundle) -> Any:
 def efx(agent: Agent, own: Bundle, other: Bundle) -> Any:
     worths = agent.worths(other)
     return sum(worths) - min([w for w in worths if w > 0], default=0)
+
+
+def efx0(agent: Agent, own: Bundle, other: Bundle) -> Any:
+    """A part of an item that she cannot divide is a good of value 0 to her."""
+    worths = agent.worths(other)
+    useless = sum(map(bool, other)) > len(worths)
+    return sum(worths) - (0 if useless else min(worths, default=0))
 
 
 def ef1m(agent: Agent, own: Bundle, other: Bundle) -> Any:

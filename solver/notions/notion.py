@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 from solver import oracle
 from solver.basics.budget import Budget
 from solver.basics.errors import InputError
-from solver.basics.instance import Instance
+from solver.basics.instance import Instance, as_instance
 from solver.basics.limits import quoted
 from solver.notions import definitions as define
 from solver.notions.definitions import Agent, Bundle
-from solver.notions.parts import parts
+from solver.notions.parts import in_words, parts
 
 MMS = "mms"
 
@@ -39,8 +39,14 @@ class Notion:
     towards: Callable[[Agent, Bundle, Bundle], Any] | None = None
     has: Callable[[Agent, Bundle], Any] = define.worth
 
-    def shares(self, instance: Instance, budget: Budget | None = None) -> Sequence[Any]:
+    @property
+    def is_share(self) -> bool:
+        """Whether it only asks that her bundle be worth a share."""
+        return self.share is not None and self.has is define.worth
+
+    def shares(self, instance: Any, budget: Budget | None = None) -> Sequence[Any]:
         """Each agent's share; none if the notion compares bundles."""
+        instance = as_instance(instance)
         if self.name == MMS:
             return oracle.shares(instance, budget)
         share = self.share
@@ -48,12 +54,13 @@ class Notion:
 
     def dues(
         self,
-        instance: Instance,
+        instance: Any,
         allocation: Sequence[Bundle],
         budget: Budget | None = None,
         shares: Sequence[Any] = (),
     ) -> list[Due]:
         """One for each agent, or for each ordered pair. `shares` saves computing them again."""
+        instance = as_instance(instance)
         shares, towards, dues = shares or self.shares(instance, budget), self.towards, []
         for i, agent in enumerate(agents(instance, budget)):
             own = allocation[i]
@@ -83,10 +90,17 @@ NOTIONS = {
             define.prop,
             has=define.worth_with_one_more,
         ),
+        Notion(
+            "propx",
+            "1/n of her total, counting as hers the least good that she lacks",
+            define.prop,
+            has=define.worth_with_any_more,
+        ),
         Notion("pmms", "her maximin share among two, of her own bundle and {}", None, define.pmms),
         Notion("ef", "{}", None, define.ef),
         Notion("ef1", "{}, less its best good", None, define.ef1),
         Notion("efx", "{}, less its least positive good", None, define.efx),
+        Notion("efx0", "{}, less its least good", None, define.efx0),
         Notion("ef1m", "{}, less its best good that is indivisible for her", None, define.ef1m),
         Notion("efm", _MIXED + "best good", None, define.efm),
         Notion("efxm", _MIXED + "least positive good", None, define.efxm),
@@ -105,8 +119,7 @@ def notion_named(name: object) -> Notion:
             f"not {quoted(name)}"
         )
     formula = text.removeprefix("mms-of:")
-    parts(formula, 2)
-    words = f"her maximin share among {formula}"
+    words = f"her maximin share among {in_words(formula)}"
     return Notion(text, words, lambda agent, n: define.mms(agent, parts(formula, n)))
 
 

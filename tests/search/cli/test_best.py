@@ -71,3 +71,20 @@ def test_names_reach_the_terminal_as_text(stress):
     named = {"values": [[1], [1]], "divisible": [[True]] * 2, "agents": ["\x1b[2J", "B"]}
     result = stress("best", "-", input=json.dumps({**named, "items": ["<b>"]}))
     assert "\\x1b[2J (share 1/2, ratio 1): 1/2 of <b>" in result.stdout
+
+
+def test_an_instance_with_no_pmms_allocation_reaches_78_79(stress, cases):
+    result = stress("best", cases / "files" / "no_pmms_3x9.json", "--notion", "pmms", "--json")
+    assert (result.exit_code, result.data["ratio"], result.data["proved"]) == (0, "78/79", True)
+
+
+def test_other_notions_have_a_best_ratio_too(stress):
+    def best(notion, table="3,1,1\n3,1,1"):
+        return stress("best", "-", "--notion", notion, input=table)
+
+    assert "under ef: 2/3. Proved: no complete allocation" in best("ef").stdout
+    assert "under prop: 4/5. Proved: no allocation" in best("prop").stdout
+    assert "under prop: 1. Proved" in best("prop", "3*,1,1\n3*,1,1").stdout
+    assert "nobody is owed anything" in best("ef1", "1,1\n1,1").stdout
+    assert "indivisible goods only" in best("ef", "3*,1\n3,1").stderr
+    assert best("mine.py:test").exit_code == 2

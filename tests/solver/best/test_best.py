@@ -248,3 +248,11 @@ def test_every_recorded_best_ratio_is_proved(cases):
         best = best_allocation(instance, shares)
         assert (best.ratio, best.proved) == (Fraction(row["best_ratio"]), True), row["id"]
         assert_attained(instance, shares, best)
+
+
+def test_plain_lists_and_any_exact_numbers_will_do():
+    rows = [[2, 1], [1, 2]]
+    assert reach(rows, [2, 2]) == ((1, 0), (0, 1))
+    assert reach(rows, ["5/2", 0.5]) is None
+    assert reach(rows, [1, 0], left=[0, "1"])[0] == (0, 1)
+    assert best_allocation(rows, [0.5, "1/2"]).ratio == 4

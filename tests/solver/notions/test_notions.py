@@ -3,6 +3,7 @@
 import random
 from fractions import Fraction as F
 from itertools import product
+from math import inf
 
 import pytest
 
@@ -12,7 +13,7 @@ from search.checker.verdict import Meter
 from search.following.numbers import Recorder
 from solver import Budget, InputError, Instance, maximin_share
 from solver.notions import NOTIONS, leftover, notion_named, ratios_of
-from solver.notions.existence import fairest
+from solver.notions.existence import best_complete, fairest
 from solver.notions.parts import parts
 
 NAMES = [*NOTIONS, "mms-of:n+1", "mms-of:3n/2", "mms-of:2"]
@@ -42,10 +43,12 @@ def measure(name, instance):
         ("mms-of:n+1", 4, F(16, 3)),
         ("prop", 8, 8),
         ("prop1", 8, 8),
+        ("propx", 8, 8),
         ("pmms", 8, 8),
         ("ef", 13, 13),
         ("ef1", 5, 5),
         ("efx", 12, 12),
+        ("efx0", 13, 13),
         ("ef1m", 5, 9),
         ("efm", 5, 13),
         ("efxm", 12, 13),
@@ -107,6 +110,28 @@ def test_existence_agrees_with_trying_every_allocation(name):
         assert complete_allocation_exists(measure(name, instance), rho) == exists
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_the_best_complete_allocation_is_the_best_of_all(name):
+    rng, notion = random.Random(name), notion_named(name)
+    for _ in range(6):
+        instance = drawn(rng, divisible=False)[0]
+
+        def ratio(rows, instance=instance):
+            return min([F(d.has, d.owed) for d in notion.dues(instance, rows) if d.owed] or [inf])
+
+        everything = product(range(instance.n), repeat=instance.m)
+        most = max(ratio([[int(o == i) for o in x] for i in range(instance.n)]) for x in everything)
+        allocation, proved = best_complete(instance, notion, Budget())
+        assert (ratio(allocation), proved, leftover(allocation)) == (most, True, [])
+
+
+def test_the_words_of_a_notion_say_how_its_parts_are_counted():
+    words = [
+        notion_named(f"mms-of:{d}").words.partition("among ")[2] for d in ("n+1", "3n/2", "n-1")
+    ]
+    assert words == ["n+1", "3n/2 (rounded up)", "n-1 (at least 1)"]
+
+
 def test_formulas_for_the_parts_round_up():
     formulas = ("7", "n+1", "3n/2", "floor(3n/2)", "4ceil(n/3)", "2(n-1)", "n-9")
     assert [parts(formula, 5) for formula in formulas] == [7, 6, 8, 7, 8, 8, 1]
@@ -115,7 +140,9 @@ def test_formulas_for_the_parts_round_up():
         assert measure(f"mms-of:{formula}", instance).shares[0] == F(3, parts(formula, 5))
 
 
-@pytest.mark.parametrize("name", ["ef2", "mms-of:", "mms-of:m", "mms-of:n**9", "mms-of:1/0", 3])
+@pytest.mark.parametrize(
+    "name", ["ef2", "mms-of:", "mms-of:m", "mms-of:n**9", "mms-of:1/0", 3, "mms-of:0", "mms-of:1-n"]
+)
 def test_other_names_are_refused(name):
     with pytest.raises(InputError):
         notion_named(name)
