@@ -15,7 +15,7 @@ PACKAGES = ("mms_stress", "solver", "strategies", "search")
 ORDER = """
     mms_stress.names
     solver.basics
-    solver.oracle  solver.game  solver.matching
+    solver.oracle  solver.guarantees  solver.game  solver.matching
     solver.partitions  solver.fast  solver.best  solver.notions
     solver.steps
     solver.variant

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from search.basics import guard
 from search.cli.common import Exit, json_option, print_json, time_option
 from search.cli.reading import instance_argument
 from solver import Budget, Instance, maximin_partition
@@ -33,7 +34,10 @@ def command(ctx: click.Context, loaded: Loaded, seconds: float, as_json: bool) -
 
     Past the time limit or after Ctrl-C, an open share is a proved interval and the exit code is 3.
     """
-    found = _shares(loaded.instance, Budget(seconds))
+    nothing = {"mms": None, "partitions": None, "intervals": None, "exact": False}
+    guard.last_words(nothing if as_json else None, "Raise --time.")
+    with guard.within(seconds):
+        found = _shares(loaded.instance, Budget(seconds))
     if as_json:
         print_json(
             {

@@ -11,7 +11,7 @@ import click
 
 from search.basics.quantities import counted
 from search.cli.common import whole
-from search.readers import Options, read_instance
+from search.readers import Loaded, Options, read_instance
 from search.readers.rows import DELIMITERS
 from solver import Instance
 
@@ -64,6 +64,13 @@ def _why_no_shares(instance: Instance) -> str | None:
     )
 
 
+def announce(loaded: Loaded) -> None:
+    """Say on standard error what was read, and what was doubtful."""
+    click.echo(loaded.summary, err=True)
+    for warning in loaded.warnings:
+        click.echo(f"Warning: {warning}", err=True)
+
+
 def instance_argument(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add FILE and the reading flags to a command, which receives `loaded: Loaded`."""
 
@@ -71,8 +78,7 @@ def instance_argument(command: Callable[..., Any]) -> Callable[..., Any]:
     def wrapper(*args: Any, file: str, **rest: Any) -> Any:
         flags = {field.name: rest.pop(field.name) for field in dataclasses.fields(Options)}
         loaded = read_instance(file, Options(**flags))
-        for warning in loaded.warnings:
-            click.echo(f"Warning: {warning}", err=True)
+        announce(loaded)
         if note := _why_no_shares(loaded.instance):
             advice = "" if loaded.document else " If its rows are items, pass --transpose."
             click.echo(f"Note: {loaded.name}: {note}.{advice}", err=True)

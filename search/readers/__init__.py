@@ -4,27 +4,30 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from search.basics.files import check_format
+from search.basics.quantities import counted
 from search.readers.documents import parse_json
+from search.readers.grid import TURNED, Grid, doubtful_names, read_grid, turned_if
 from search.readers.options import Options
 from search.readers.preflib import refuse_preflib
 from search.readers.printed import Printed, markdown_tables, terminal_tables
-from search.readers.rows import prepare, skipping
-from search.readers.spliddit import is_spliddit, read_spliddit
-from search.readers.tables import read_printed, read_table, turned_if
+from search.readers.rows import prepare, skipping, unbracketed
+from search.readers.spliddit import is_spliddit, spliddit_grid
+from search.readers.tables import printed_grid, text_grid
 from search.readers.tabular import latex_tables
 from search.readers.text import decode, read_bytes
 from solver.basics.errors import InputError
 from solver.basics.instance import Instance, interpret
-from solver.basics.limits import printable
+from solver.basics.limits import printable, quoted
 
 __all__ = ["Loaded", "Options", "parse_instance", "read_document", "read_instance"]
 
+_NAMES_SHOWN = 4
 _JSON_START = re.compile(r"\s*(?:\{|\[(?![^\W\d]))")  # but not a title such as [draft]
 
 
@@ -36,6 +39,22 @@ class Loaded:
     name: str
     warnings: tuple[str, ...] = ()
     document: dict[str, Any] | None = None
+    shape: str = "JSON"
+
+    @property
+    def summary(self) -> str:
+        """One line from which a misreading can be seen."""
+        found = self.instance
+        agents = _first_names(counted(found.n, "agent"), found.agents)
+        items = _first_names(counted(found.m, "item"), found.items)
+        return f"Read {self.name} as {self.shape}: {agents} and {items}."
+
+
+def _first_names(count: str, names: Sequence[str] | None) -> str:
+    if not names:
+        return count
+    shown = [*map(quoted, names[:_NAMES_SHOWN]), *["..."] * (len(names) > _NAMES_SHOWN)]
+    return f"{count} ({', '.join(shown)})"
 
 
 def read_document(path: str | os.PathLike[str]) -> Any:
@@ -63,18 +82,18 @@ def parse_instance(data: bytes, name: str, options: Options | None = None) -> Lo
         is_json = options.layout == "json" or (
             name.lower().endswith(".json") and not options.layout
         )
-        tables = [] if is_json else _printed_tables(text, options)
-        if tables:
-            return _loaded(read_printed(tables, options, notes), name, notes, None)
-        if not is_json and (options.layout or not _JSON_START.match(text)):
-            return _loaded(_read_matrix(text, name, options, notes), name, notes, None)
+        if not is_json and (grid := _grid(text, name, options, notes)):
+            instance, shape = read_grid(grid, options, notes)
+            return _loaded(instance, name, notes, None, shape)
         content = parse_json(text)
-    if _is_stored(content):
+    if stored := _is_stored(content):
         check_format(content, name)
         document = content if "instance" in content and not options.transpose else None
     with _blaming(name):
         instance, ignored = interpret(content)
-        return _loaded(turned_if(options.transpose, instance), name, notes + ignored, document)
+        instance = turned_if(options.transpose, instance)
+    notes += ignored + ([] if stored else doubtful_names(instance))
+    return _loaded(instance, name, notes, document, "JSON" + TURNED * bool(options.transpose))
 
 
 def _printed_tables(text: str, options: Options) -> list[Printed]:
@@ -84,17 +103,22 @@ def _printed_tables(text: str, options: Options) -> list[Printed]:
     return terminal_tables(text) or markdown_tables(text) or latex_tables(text)
 
 
-def _read_matrix(text: str, name: str, options: Options, notes: list[str]) -> Instance:
+def _grid(text: str, name: str, options: Options, notes: list[str]) -> Grid | None:
+    """`None` if the text is JSON."""
+    if tables := _printed_tables(text, options):
+        return printed_grid(tables, options, notes)
+    if rows := unbracketed(text):
+        text, options = rows, replace(options, layout=options.layout or "table")
+    elif not options.layout and _JSON_START.match(text):
+        return None
     refuse_preflib(text, "" if options.layout else name)
     text, delimiter = prepare(skipping(text, options.skip_lines), options)
     told_table = options.layout or options.header is not None or options.row_names is not None
     if options.layout == "spliddit":
-        delimiter = delimiter if delimiter in ",;" else " "
-    elif not told_table and is_spliddit(text, name, notes):
-        delimiter = " "
-    else:
-        return read_table(text, delimiter, options, notes)
-    return turned_if(options.transpose, read_spliddit(text, delimiter, options, notes))
+        return spliddit_grid(text, delimiter if delimiter in ",;" else " ", options, notes)
+    if not told_table and is_spliddit(text, name, options, notes):
+        return spliddit_grid(text, " ", options, notes)
+    return text_grid(text, delimiter, options, notes)
 
 
 def _is_stored(content: Any) -> bool:
@@ -107,9 +131,9 @@ def _is_stored(content: Any) -> bool:
 
 
 def _loaded(
-    instance: Instance, name: str, notes: list[str], document: dict[str, Any] | None
+    instance: Instance, name: str, notes: list[str], document: dict[str, Any] | None, shape: str
 ) -> Loaded:
-    return Loaded(instance, name, tuple(f"{name}: {note}" for note in notes), document)
+    return Loaded(instance, name, tuple(f"{name}: {note}" for note in notes), document, shape)
 
 
 def _name(path: str | os.PathLike[str]) -> str:

@@ -1,4 +1,7 @@
-"""From a rectangle of cells to an instance: which way it lies, and which lines are not values."""
+"""From a rectangle of cells to an instance: which way it lies, and which lines are not values.
+
+Every shape of table becomes a `Grid`, and so passes the same checks.
+"""
 
 from __future__ import annotations
 
@@ -16,6 +19,7 @@ from solver.basics.instance import Instance
 from solver.basics.limits import check_size, quoted
 from solver.oracle import maximin_partition
 
+TURNED = ", turned so that its rows are items"
 _CHECK_SECONDS, _CHECK_WORK = 2, 100_000
 """For comparing stated shares with ours: in all, and for one agent."""
 
@@ -28,10 +32,16 @@ class Grid:
     top: list[Cell]
     side: list[Cell]
     cells: list[list[Cell]]
+    shape: str = "a table"
+    delimiter: str = " "
+    upright: bool = False
+    """Whether the shape itself says that the rows are agents."""
+    shown: bool = False
+    """Whether `stress show` wrote it: its last column is the shares, and any name is a name."""
 
     def turned(self) -> Grid:
         columns = [list(column) for column in zip(*self.cells, strict=True)]
-        return Grid(self.corner, self.side, self.top, columns)
+        return replace(self, top=self.side, side=self.top, cells=columns)
 
     def without(self, columns: Sequence[int]) -> Grid:
         def kept(row: list[Cell]) -> list[Cell]:
@@ -43,40 +53,85 @@ class Grid:
         return [row[j] for row in self.cells]
 
 
-def read_grid(grid: Grid, delimiter: str, options: Options, notes: list[str]) -> Instance:
-    turn = _is_sideways(grid, notes) if options.transpose is None else options.transpose
+def read_grid(grid: Grid, options: Options, notes: list[str]) -> tuple[Instance, str]:
+    """The instance, and the shape in which it was found."""
+    if grid.shown:
+        shown = _instance(grid.without([len(grid.top) - 1]), [], options, notes)
+        _compare_shares(shown, grid.column(-1), notes)
+        shown = turned_if(options.transpose, _unnumbered(shown, grid.corner))
+        return shown, grid.shape + TURNED * bool(options.transpose)
+    grid, turn = _without_records(grid, notes), options.transpose
+    if turn is None:
+        turn = not grid.upright and _is_sideways(grid, notes)
     across, down = ("column", "row") if turn else ("row", "column")
+    if grid.upright:
+        across, down = "agent", "item"
     grid, stated = _without_agents_data(grid.turned() if turn else grid, down, notes)
     grid, flags = _without_items_data(grid, across, notes)
-    check_size(len(grid.cells), len(grid.cells[0]))
-    values, stars = read_values(grid.cells, delimiter, options.decimal, notes)
-    if flags:
-        stars = [[a or b for a, b in zip(row, flags, strict=True)] for row in stars]
-    agents, items = _names(grid.side, "agent"), _names(grid.top, "item")
+    instance = _instance(grid, flags, options, notes)
     if starred := [cell for cell in grid.top if cell.text.endswith("*")]:
         notes.append(starred[0].note("a star in a name does nothing; put it after each value"))
-    n = len(values) - _is_total(agents, values, across, notes)
-    m = len(values[0]) - _is_total(items, list(zip(*values, strict=True)), down, notes)
-    instance = Instance(
-        [row[:m] for row in values[:n]],
-        [row[:m] for row in stars[:n]],
-        agents and agents[:n],
-        items and items[:m],
-    )
-    if not stated:
+    rows = _without_totals(instance.agents, instance.values, across, notes)
+    columns = _without_totals(instance.items, list(zip(*instance.values, strict=True)), down, notes)
+    if (len(rows), len(columns)) != (instance.n, instance.m):
+        instance = Instance(
+            [[instance.values[i][j] for j in columns] for i in rows],
+            [[instance.divisible[i][j] for j in columns] for i in rows],
+            instance.agents and [instance.agents[i] for i in rows],
+            instance.items and [instance.items[j] for j in columns],
+        )
+    if options.layout != "table" and options.row_names is None:
+        notes += doubtful_names(instance, settled=labels.TOTAL)
+    if stated:
+        _compare_shares(instance, [stated[i] for i in rows], notes)
+        instance = _unnumbered(instance, grid.corner)
+    return instance, grid.shape + TURNED * turn
+
+
+def turned_if(wanted: bool | None, instance: Instance) -> Instance:
+    """With agents and items exchanged, if that is wanted."""
+    if not wanted:
         return instance
-    _compare_shares(instance, stated[:n], notes)
-    return _unnumbered(instance, grid.corner)
+    values, flags = (list(zip(*m, strict=True)) for m in (instance.values, instance.divisible))
+    return Instance(values, flags, instance.items, instance.agents)
 
 
-def read_shown(grid: Grid, notes: list[str]) -> Instance:
-    """A table that `stress show` wrote. Its last column is the shares, and any name is a name."""
-    items = grid.without([len(grid.top) - 1])
-    check_size(len(items.side), len(items.top))
-    values, stars = read_values(items.cells, " ", None, notes)
-    instance = Instance(values, stars, _names(items.side, "agent"), _names(items.top, "item"))
-    _compare_shares(instance, grid.column(-1), notes)
-    return _unnumbered(instance, grid.corner)
+def doubtful_names(instance: Instance, settled: re.Pattern[str] | None = None) -> list[str]:
+    """Warnings for agents and items that are named as other lines of a table usually are."""
+    return [
+        f"{quoted(name)} is read as an {kind}; if it is none, delete it"
+        for kind, names in (("agent", instance.agents), ("item", instance.items))
+        for name in names or ()
+        if labels.is_no_name(name) and not (settled and settled.fullmatch(name))
+    ]
+
+
+def _instance(grid: Grid, flags: list[bool], options: Options, notes: list[str]) -> Instance:
+    check_size(len(grid.cells), len(grid.cells[0]))
+    values, stars = read_values(grid.cells, grid.delimiter, options.decimal, notes)
+    if flags:
+        stars = [[a or b for a, b in zip(row, flags, strict=True)] for row in stars]
+    return Instance(values, stars, _names(grid.side, "agent"), _names(grid.top, "item"))
+
+
+def _without_records(grid: Grid, notes: list[str]) -> Grid:
+    """Drop the columns that hold no values, whichever way the table lies."""
+    headings = [cell.text for cell in grid.top]
+    marked = [found[1].lower() for found in map(labels.WORTH_OF.fullmatch, headings) if found]
+    # Beside `bid_ann` and `bid_bo`, a column such as `price` is nobody's bid.
+    only_marked = len(marked) > 1 and len(set(marked)) == 1 and bool(grid.side) and not grid.upright
+    known = labels.WORTH_OF, labels.TOTAL, labels.DIVISIBLE, labels.COPIES, labels.SHARES
+    columns = [
+        j
+        for j, text in enumerate(headings)
+        if labels.RECORDS.fullmatch(text)
+        or (only_marked and not any(kind.fullmatch(text) for kind in known))
+    ]
+    if len(columns) in (0, len(headings)):
+        return grid
+    for cell in (grid.top[j] for j in columns):
+        notes.append(cell.note(f"{quoted(cell.text)} is skipped; if it heads values, rename it"))
+    return grid.without(columns)
 
 
 def _is_sideways(grid: Grid, notes: list[str]) -> bool:
@@ -189,16 +244,20 @@ def _names(cells: list[Cell], kind: str) -> list[str] | None:
     return list(seen) or None
 
 
-def _is_total(
-    names: list[str] | None, lines: Sequence[Sequence[Fraction]], kind: str, notes: list[str]
-) -> bool:
-    """Whether the last row (or column) is called a total, and is one."""
-    if not names or len(names) < 2 or not labels.TOTAL.fullmatch(names[-1]):
-        return False
-    # Different denominators could make these sums enormous; Instance limits them for each line.
-    adds_up = all(
-        sum(Instance([across[:-1]]).values[0]) == across[-1] for across in zip(*lines, strict=True)
-    )
-    verdict = "is skipped as the sum" if adds_up else "is kept, because it is not the sum"
-    notes.append(f"the {kind} {quoted(names[-1])} {verdict} of the others")
-    return adds_up
+def _without_totals(
+    names: Sequence[str] | None, lines: Sequence[Sequence[Fraction]], kind: str, notes: list[str]
+) -> list[int]:
+    """The rows (or columns), less the one that is called a total and is the sum of the others."""
+    kept = list(range(len(lines)))
+    for k, name in enumerate(names or ()):
+        if len(kept) > 1 and labels.TOTAL.fullmatch(name):
+            others = [line for line in kept if line != k]
+            # Different denominators could make these sums enormous; Instance limits them.
+            adds_up = all(
+                sum(Instance([[across[line] for line in others]]).values[0]) == across[k]
+                for across in zip(*lines, strict=True)
+            )
+            verdict = "is skipped as the sum" if adds_up else "is kept, because it is not the sum"
+            notes.append(f"the {kind} {quoted(name)} {verdict} of the others")
+            kept = others if adds_up else kept
+    return kept

@@ -25,6 +25,15 @@ ITEM_CORNER = _words(rf"{ITEMS.pattern}|{_ITEM}s?{_OVER}\w+")
 REMARKS = _words(r"(?:remark|note|comment)s?|e-?mail(?: address)?|timestamp|date")
 TOTAL = _words(r"(?:grand )?(?:totals?|sum):?")
 DIVISIBLE = _words(r"(?:is[ _.-]?)?divisible\??|divisibility")
+RECORDS = _words(
+    r"(?:batch|round|session|trial|run|experiment|treatment|group|instance|age|rank|winner|owner"
+    r"|assignee|recipient|(?:assigned|allocated|given)(?:[ _.-]?to)?|allocation|outcome)"
+    rf"{_KEY}|mean|average|avg\.?|median"
+)
+"""A column that records where a row came from or what became of it."""
+WORTH = r"(?:value|valuation|utility|utilities|util|val|worth|bid|[vu](?:_?ij)?)s?"
+WORTH_OF = _words(rf"({WORTH})[ _.:-]+\w.*")
+"""A column such as `bid_ann`."""
 
 SHARES = _words(
     r"(?:(?:agent|her|exact|true)[ _.-]?)?(?:mms|maxi?[ _-]?min|\u03bc(?=[_^]|$))"
@@ -57,9 +66,16 @@ def is_about_agents(heading: str) -> bool:
     return any(kind.fullmatch(heading) for kind in (SHARES, CLAIMS, RESULTS))
 
 
+def is_no_name(label: str) -> bool:
+    """Whether this is a usual heading for something other than one agent or one item."""
+    kinds = AGENTS, ITEMS, INDEX, TOTAL, DIVISIBLE, RECORDS, SHARES, CLAIMS, RESULTS
+    return label.lower() != "good" and any(kind.fullmatch(label) for kind in kinds)
+
+
 def sideways(corner: str, top: Sequence[str], side: Sequence[str]) -> int:
     """The evidence that rows are items: 1 is a hint, and more than that settles it."""
     hint = bool(ITEM_CORNER.fullmatch(corner)) - bool(AGENTS.fullmatch(corner))
+    hint += hint > 0 and len(top) > 1 and all(map(WORTH_OF.fullmatch, top))  # item, bid_ann, bid_bo
     if re.search(_OVER, corner):
         hint = _CLEAR * (hint - bool(AGENT_CORNER.fullmatch(corner)))
     evidence = hint + _names_items(side) - _names_items(top)
@@ -71,6 +87,8 @@ def _names_items(labels: Sequence[str]) -> int:
     """Positive if these look like the names of items, and negative if like those of agents."""
     if any(map(SHARES.fullmatch, labels)):
         return _CLEAR
-    labels = [label for label in labels if not TOTAL.fullmatch(label)]
+    flagged = any(map(DIVISIBLE.fullmatch, labels))  # the flags of items stand among the agents
+    labels = [x for x in labels if not any(k.fullmatch(x) for k in (TOTAL, DIVISIBLE, COPIES))]
     kinds = (_ONE_ITEM, _CLEAR), (_ONE_AGENT, -_CLEAR), (_ITEM_SYMBOL, 1), (_AGENT_SYMBOL, -1)
-    return sum(weight for kind, weight in kinds if labels and all(map(kind.fullmatch, labels)))
+    named = sum(weight for kind, weight in kinds if labels and all(map(kind.fullmatch, labels)))
+    return named - 2 * flagged

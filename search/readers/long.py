@@ -7,19 +7,18 @@ import unicodedata
 from dataclasses import dataclass, field
 
 from search.readers import labels
-from search.readers.cells import Cell, is_number, is_word, read_flag, read_values
+from search.readers.cells import Cell, is_number, is_word, read_flag
+from search.readers.grid import Grid
 from search.readers.options import Options
 from search.readers.rows import Row, chosen
 from solver.basics.errors import InputError
-from solver.basics.instance import Instance
 from solver.basics.limits import check_size, quoted
 
-_WORTH = r"(?:value|valuation|utility|utilities|util|val|worth|bid|[vu](?:_?ij)?)s?"
 _ROLES = {
     "agent": (labels.AGENTS.pattern, r"names?|who|i"),
     "item": (labels.ITEMS.pattern, r"(?:product|alternative|variable|j)s?(?:[ _.-]?(?:id|name))?"),
     "value": (
-        rf"(?:(?:agent|item)[ _.-]?)?{_WORTH}(?: ?\(.*\))?",
+        rf"(?:(?:agent|item)[ _.-]?)?{labels.WORTH}(?: ?\(.*\))?",
         r"(?:point|score|rating|amount)s?",
     ),
     "divisible": (labels.DIVISIBLE.pattern,),
@@ -47,9 +46,7 @@ class _Columns:
         return [cell.text for cell in self.cells(j)]
 
 
-def read_long(
-    rows: list[Row], delimiter: str, options: Options, notes: list[str]
-) -> Instance | None:
+def long_grid(rows: list[Row], options: Options, notes: list[str]) -> Grid | None:
     """`None` if this is not a long table, and the user has not said that it is."""
     columns = _columns(rows, options)
     named = set(columns.roles).intersection(_NEEDED)
@@ -66,7 +63,7 @@ def read_long(
                 "and value, and at least one line below them"
             )
         return None
-    return _read(columns, delimiter, options, notes)
+    return _pivoted(columns, options, notes)
 
 
 def _columns(rows: list[Row], options: Options) -> _Columns:
@@ -141,7 +138,7 @@ def _near_misses(names: list[Cell], kind: str) -> list[str]:
     return []
 
 
-def _read(columns: _Columns, delimiter: str, options: Options, notes: list[str]) -> Instance:
+def _pivoted(columns: _Columns, options: Options, notes: list[str]) -> Grid:
     roles, header = columns.roles, columns.header
     if header and _RANKS.fullmatch(header[roles["value"]].text):
         raise header[roles["value"]].error("these are ranks, and maximin shares need values")
@@ -168,15 +165,17 @@ def _read(columns: _Columns, delimiter: str, options: Options, notes: list[str])
                 f"agent {quoted(agent.text)} and item {quoted(item.text)} are also in row "
                 f"{columns.body[first][0].row}"
             )
-    agents, items = (list(dict.fromkeys(names)) for names in zip(*lines, strict=True))
-    check_size(len(agents), len(items))
-    (values,), (stars,) = read_values(
-        [columns.cells(roles["value"])], delimiter, options.decimal, notes
+    agents, items = (
+        {_key(cell): cell for cell in columns.cells(roles[role])} for role in ("agent", "item")
     )
+    check_size(len(agents), len(items))
+    values = columns.cells(roles["value"])
     if "divisible" in roles:
         flags = map(read_flag, columns.cells(roles["divisible"]))
-        stars = [flag or star for flag, star in zip(flags, stars, strict=True)]
-    places = [[lines.get((agent, item)) for item in items] for agent in agents]
+        values = [
+            cell._replace(text=cell.text.removesuffix("*") + "*") if flag and cell.text else cell
+            for cell, flag in zip(values, flags, strict=True)
+        ]
     for role in ("agent", "item") if len(lines) < len(agents) * len(items) else ():
         notes += _near_misses(columns.cells(roles[role]), role)
     if missing := len(agents) * len(items) - len(lines):
@@ -185,9 +184,9 @@ def _read(columns: _Columns, delimiter: str, options: Options, notes: list[str])
             f"agent {quoted(agent_name)} has no line for item {quoted(item_name)}; "
             f"missing values ({missing} in all) are read as 0"
         )
-    return Instance(
-        [[0 if k is None else values[k] for k in row] for row in places],
-        [[k is not None and stars[k] for k in row] for row in places],
-        agents,
-        items,
-    )
+    cells = [
+        [values[lines[a, g]] if (a, g) in lines else cell._replace(text="0") for g in items]
+        for a, cell in agents.items()
+    ]
+    top, side = ([c._replace(text=key) for key, c in named.items()] for named in (items, agents))
+    return Grid("", top, side, cells, "a table with a line for each agent and item", upright=True)

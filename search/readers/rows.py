@@ -23,6 +23,8 @@ DELIMITERS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space":
 
 _DECLARED = re.compile(r'\s*"?sep=(.)"?[,;\t ]*$', re.I | re.M)
 _COMMENT_OR_RULE = re.compile(r"^(?:#(?:[ #].*)?|\| ?:?--[-:| ]*)$", re.M)
+_BRACKETED = re.compile(r"^[ \t]*[\[(]([^][(){}\n]*)[\])],?[ \t]*$", re.M)
+_ARRAY = re.compile(r"(\s*)(?:(?:np\.)?array\(\[(.*)\]\)|\[(\[[^,]*\])\])\s*", re.S)
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 
 
@@ -32,6 +34,15 @@ def skipping(text: str, count: int) -> str:
         raise InputError(f"more than the limit of {MAX_ENTRIES:,} cells and lines")
     *skipped, text = text.split("\n", count)
     return "\n" * len(skipped) + (text if len(skipped) == count else "")
+
+
+def unbracketed(text: str) -> str | None:
+    """The rows of a matrix that Python printed row by row, or NumPy whole; else `None`."""
+    if array := _ARRAY.fullmatch(text):
+        text = array[1] + (array[2] or array[3] or "")
+    if _BRACKETED.sub("", text).strip() or len(_BRACKETED.findall(text)) < 2:
+        return None
+    return _BRACKETED.sub(r"\1", text)
 
 
 def prepare(text: str, options: Options) -> tuple[str, str]:

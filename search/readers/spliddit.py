@@ -5,17 +5,18 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from search.readers.cells import is_word, read_values
+from search.readers.cells import is_word
+from search.readers.grid import Grid
 from search.readers.options import Options
 from search.readers.rows import MAX_PREAMBLE, Row, split
 from solver.basics.errors import InputError
-from solver.basics.instance import Instance
 from solver.basics.limits import check_size, quoted
 
+_SHAPE = "a matrix below its size"
 _SIZE_LINE = re.compile(r"^[ \t]*\d{1,18}([ \t]+)\d{1,18}[ \t]*$", re.M | re.ASCII)
 
 
-def is_spliddit(text: str, name: str, notes: list[str]) -> bool:
+def is_spliddit(text: str, name: str, options: Options, notes: list[str]) -> bool:
     """Whether the first line of numbers gives the size, and is not an agent with two items."""
     size = _SIZE_LINE.search(text)
     if not size:
@@ -27,10 +28,12 @@ def is_spliddit(text: str, name: str, notes: list[str]) -> bool:
     if not _is_size(first):
         return False
     n, m = (int(cell.text) for cell in first)
+    doubt = f"'{n} {m}' may be the size of a Spliddit matrix or the values of an agent"
+    if options.transpose and _is_by_items(n, m, rest):
+        n, m = m, n
     fits = len(rest) in (n, n + 1) and len(rest) > 0 and len(rest[0]) == m
     set_apart = bool(rest) and rest[0][0].row > first[0].row + 1
     tabbed = "\t" in size[1]
-    doubt = f"'{n} {m}' may be the size of a Spliddit matrix or the values of an agent"
     if fits and m == 2 and tabbed and name.lower().endswith((".tsv", ".csv")):
         notes.append(first[0].note(f"{doubt}; it is read as values (or pass --layout spliddit)"))
         return False
@@ -49,7 +52,12 @@ def _is_size(row: Row) -> bool:
     return len(row) == 2 and all(re.fullmatch("[0-9]{1,18}", cell.text) for cell in row)
 
 
-def read_spliddit(text: str, delimiter: str, options: Options, notes: list[str]) -> Instance:
+def _is_by_items(n: int, m: int, rows: list[Row]) -> bool:
+    """Whether a row for each item follows the size, and not one for each agent."""
+    return n != m and len(rows) == m and all(len(row) == n for row in rows)
+
+
+def spliddit_grid(text: str, delimiter: str, options: Options, notes: list[str]) -> Grid:
     rows = split(text, delimiter)
     while rows and is_word(rows[0][0].text):
         notes.append(f"row {rows.pop(0)[0].row} is skipped as a title")
@@ -61,6 +69,10 @@ def read_spliddit(text: str, delimiter: str, options: Options, notes: list[str])
     n, m = (int(cell.text) for cell in size)
     claim = f"row {size[0].row} announces {n} agents and {m} items"
     advice = "" if options.layout else " (if it holds values, pass --layout table)"
+    if _is_by_items(n, m, rows):
+        if not options.transpose:
+            raise InputError(f"{claim}, and {m} rows of {n} follow; pass --transpose{advice}")
+        return Grid("", [], [], rows, _SHAPE, delimiter, upright=True)
     try:
         check_size(n, m)
     except InputError as error:
@@ -75,14 +87,12 @@ def read_spliddit(text: str, delimiter: str, options: Options, notes: list[str])
     ones = all(cell.text == "1" for cell in rows[-1])
     if len(rows) == n > 1 and ones and gaps[-1] > max(gaps[:-1], default=1):
         raise InputError(f"{claim}, but only {n - 1} rows come before the closing row of ones")
-    values, stars = read_values(rows[:n], delimiter, options.decimal, notes)
-    if len(rows) == n or ones or options.copies == "ignore":
-        return Instance(values, stars)
-    columns = _expanded(rows[-1], claim, options)
-    check_size(n, len(columns))
-    return Instance(
-        [[row[j] for j in columns] for row in values], [[row[j] for j in columns] for row in stars]
-    )
+    cells = rows[:n]
+    if len(rows) > n and not ones and options.copies != "ignore":
+        columns = _expanded(rows[-1], claim, options)
+        check_size(n, len(columns))
+        cells = [[row[j] for j in columns] for row in cells]
+    return Grid("", [], [], cells, _SHAPE, delimiter, upright=True)
 
 
 def _expanded(last: Row, claim: str, options: Options) -> list[int]:

@@ -14,24 +14,23 @@ from itertools import pairwise
 
 from search.readers import labels
 from search.readers.cells import Cell, is_number, is_word
-from search.readers.grid import Grid, read_grid, read_shown
-from search.readers.long import read_long
+from search.readers.grid import Grid
+from search.readers.long import long_grid
 from search.readers.options import Options
 from search.readers.printed import SHARES, Printed
 from search.readers.rows import MAX_PREAMBLE, Row, chosen, split
 from solver.basics.errors import InputError
-from solver.basics.instance import Instance
 from solver.basics.limits import quoted
 
 
-def read_table(text: str, delimiter: str, options: Options, notes: list[str]) -> Instance:
+def text_grid(text: str, delimiter: str, options: Options, notes: list[str]) -> Grid:
     """CSV, TSV and the like."""
     rows = split(text, delimiter)
     rows = _without_titles(rows, _prose(text, rows, delimiter), options, notes)
-    return _read_rows(rows, delimiter, options, notes)
+    return _rows_grid(rows, delimiter, options, notes)
 
 
-def read_printed(tables: list[Printed], options: Options, notes: list[str]) -> Instance:
+def printed_grid(tables: list[Printed], options: Options, notes: list[str]) -> Grid:
     """The table of values among those that a text holds."""
     tables = [table for table in tables if table.rows]
     tables = [t for t in tables if any(is_number(c.text) for r in t.rows for c in r)] or tables[:1]
@@ -45,21 +44,13 @@ def read_printed(tables: list[Printed], options: Options, notes: list[str]) -> I
     if table.ours and body and len(header) > 2 and header[-1].text == SHARES:
         if row := next((row for row in body if len(row) != len(header)), None):
             raise _ragged(row, header)
-        grid = Grid(header[0].text, header[1:], [r[0] for r in body], [r[1:] for r in body])
-        return turned_if(options.transpose, read_shown(grid, notes))
+        side, cells = [row[0] for row in body], [row[1:] for row in body]
+        return Grid(header[0].text, header[1:], side, cells, "our own table", shown=True)
     options = replace(options, table=None)
-    return _read_rows(_without_titles(rows, set(), options, notes), "|", options, notes)
+    return _rows_grid(_without_titles(rows, set(), options, notes), "|", options, notes)
 
 
-def turned_if(wanted: bool | None, instance: Instance) -> Instance:
-    """With agents and items exchanged, if that is wanted."""
-    if not wanted:
-        return instance
-    values, flags = (list(zip(*m, strict=True)) for m in (instance.values, instance.divisible))
-    return Instance(values, flags, instance.items, instance.agents)
-
-
-def _read_rows(rows: list[Row], delimiter: str, options: Options, notes: list[str]) -> Instance:
+def _rows_grid(rows: list[Row], delimiter: str, options: Options, notes: list[str]) -> Grid:
     if not any(is_number(cell.text) for row in rows for cell in row) and len(rows) < 2:
         raise InputError(
             "found no rows of values; expected JSON, CSV, TSV, a table in Markdown or LaTeX, "
@@ -68,13 +59,27 @@ def _read_rows(rows: list[Row], delimiter: str, options: Options, notes: list[st
     if len(rows) > 1:
         margin = min(next(k for k, cell in enumerate(row) if cell.text) for row in rows)
         rows = [row[margin:] for row in rows]
-    if options.layout != "table" and (long := read_long(rows, delimiter, options, notes)):
-        return turned_if(options.transpose, long)
-    chosen([1], "tables", options)
-    grid = _grid(rows, options, notes)
-    if delimiter == "," and not options.delimiter:
-        _refuse_split_thousands(grid.cells)
-    return read_grid(grid, delimiter, options, notes)
+    if options.layout == "table" or not (grid := long_grid(rows, options, notes)):
+        chosen([1], "tables", options)
+        grid = _grid(_with_one_heading(rows), options, notes)
+        if delimiter == "," and not options.delimiter:
+            _refuse_split_thousands(grid.cells)
+    return replace(grid, delimiter=delimiter)
+
+
+def _with_one_heading(rows: list[Row]) -> list[Row]:
+    """pandas puts the name of its index alone on a second row. It belongs in the corner."""
+    if len(rows) < 3 or len(rows[1]) > 1 or len(rows[0]) < 2:
+        return rows
+    (corner, *header), (index,), *body = rows
+    if not (labels.AGENT_CORNER.fullmatch(index.text) or labels.ITEMS.fullmatch(index.text)):
+        return rows
+    return [[_heading_of_rows(index._replace(row=corner.row)), *header], *body]
+
+
+def _heading_of_rows(cell: Cell) -> Cell:
+    """A corner alone may speak of the top or of the side. This one is known to mean the side."""
+    return cell._replace(text="item/agent") if labels.ITEMS.fullmatch(cell.text) else cell
 
 
 def _grid(rows: list[Row], options: Options, notes: list[str]) -> Grid:
@@ -187,16 +192,20 @@ def _without_remarks(rows: list[Row], notes: list[str]) -> list[Row]:
 
 
 def _names_first(rows: list[Row]) -> list[Row]:
-    """Move a column of words that is headed like Agent to the front, if values stand there."""
+    """Move a column of names, headed like Agent or Item, to the front if values stand there."""
     header, *body = rows
-    if len(set(map(len, rows))) == 1 and all(is_number(row[0].text) for row in body):
-        for j, cell in enumerate(header):
-            if labels.AGENT_CORNER.fullmatch(cell.text) and all(
-                is_word(row[j].text) for row in body
-            ):
-                if not header[0].text or labels.AGENT_CORNER.fullmatch(header[0].text):
-                    return [row[j : j + 1] + row[1:j] + row[j + 1 :] for row in rows]  # an index
-                return [row[j : j + 1] + row[:j] + row[j + 1 :] for row in rows]
+    if len(set(map(len, rows))) > 1 or not all(is_number(row[0].text) for row in body):
+        return rows
+    for j, cell in enumerate(header):
+        column = [row[j] for row in body]
+        keyed = labels.AGENTS.fullmatch(cell.text) or labels.ITEMS.fullmatch(cell.text)
+        worded = all(is_word(name.text) for name in column)
+        numbered = j > 0 and len(body) > 1 and _counts_up(column)
+        if (keyed and numbered) or (worded and (keyed or labels.AGENT_CORNER.fullmatch(cell.text))):
+            index = not header[0].text or bool(labels.AGENT_CORNER.fullmatch(header[0].text))
+            if worded or not (index and _counts_up([row[0] for row in body]) and header[0].text):
+                rows = [[*header[:j], _heading_of_rows(cell), *header[j + 1 :]], *body]
+                return [row[j : j + 1] + row[index:j] + row[j + 1 :] for row in rows]
     return rows
 
 

@@ -1,4 +1,4 @@
-"""The text that a cell of LaTeX prints. A macro that we do not know stays, so it is no number."""
+"""The text that a cell of LaTeX prints. A command that we do not know stays as it is typed."""
 
 from __future__ import annotations
 
@@ -38,18 +38,30 @@ _STYLES = r"""
     mathit mathrm mathsf mathtt mathcal operatorname bm boldsymbol ensuremath underline boxed fbox
     circled textcircled rlap llap mathrlap makecell thead num bf it em rm sc bfseries itshape small
     footnotesize scriptsize displaystyle textstyle centering raggedright raggedleft arraybackslash
-    allowbreak selectfont strut
+    allowbreak selectfont strut tiny normalsize large Large normalfont rmfamily sffamily ttfamily
+    scshape mathbb mathfrak textsl left right relax noindent hfill hfil fill tabcolsep shortstack
 """
 _SILENT = {
     **dict.fromkeys(_STYLES.split(), 0),
     **dict.fromkeys(["color", "textcolor", "cellcolor", "hspace", "fontencoding"], 1),
-    **dict.fromkeys(["phantom", "hphantom", "vphantom"], 1),
+    **dict.fromkeys(["phantom", "hphantom", "vphantom", "extracolsep", "rotatebox", "vspace"], 1),
     **dict.fromkeys(["multirow", "multicolumn", "rule"], 2),
 }
 """Macros that print nothing, and how many arguments go with them."""
 _FRACTIONS = ("frac", "dfrac", "tfrac", "cfrac", "nicefrac", "sfrac")
 _MARKS = ACCENTS | MATH_ACCENTS
+_BOXES = ("diagbox", "backslashbox")
+_KNOWN = {*_SYMBOLS, *_SILENT, *_FRACTIONS, *_MARKS, *_BOXES, "textsuperscript"}
 _DOTTED = str.maketrans("\u0131\u0237", "ij")
+
+
+def unknown_command(code: str) -> str | None:
+    """The first command whose effect on the page we cannot tell."""
+    for token in _TOKEN.findall(code) if "\\" in code else ():
+        name = token[1:].rstrip() or token[1:]
+        if token[0] == "\\" and name not in _KNOWN and not re.fullmatch(r"char\d+", name):
+            return f"\\{name}"
+    return None
 
 
 def plain_text(code: str) -> str:
@@ -90,7 +102,7 @@ def _next(tokens: list[str], depth: int) -> str:
         return chr(int(name[4:]))
     if name in _FRACTIONS:  # the spaces keep 1\frac{1}{2} from becoming 11/2
         return f" {argument().strip()}/{argument().strip()} "
-    if name in ("diagbox", "backslashbox"):
+    if name in _BOXES:
         return f"{argument()}\\{argument()}"
     if name in _MARKS:
         return argument().translate(_DOTTED) + _MARKS[name]

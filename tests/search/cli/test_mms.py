@@ -31,7 +31,7 @@ def check_partitions(data, values, divisible):
 
 def check_undecided(result):
     assert result.exit_code == 3
-    assert result.stderr.startswith("Undecided: 6 of 7 shares")
+    assert "\nUndecided: 6 of 7 shares" in result.stderr
     assert result.data["mms"] == [None] * 6 + ["355"]
     assert not result.data["exact"]
     lower, upper = map(Fraction, result.data["intervals"][0])

@@ -201,7 +201,17 @@ def test_a_long_table_may_have_more_lines_than_the_limit_on_agents():
         (tabular(r"A&1&2\\" + "\n" + r"B&1-\epsilon&2"), "row 3, column 2: '1-ε' is no value"),
         (tabular(r"A&1&2\\B&1\frac{1}{2}&2"), "'1 1/2' is not a number"),
         (tabular(r"A&1&2\\B&$10^3$&2"), "'10^3' is not a number"),
-        (tabular(r"A&1&2\\B&\sqrt{2}&2"), "is not a number"),
+        (tabular(r"A&1&2\\B&\sqrt{2}&2"), r"do not know what \sqrt does"),
+        (tabular("A&1&2\\\\\n\\iffalse\nX&9&9\\\\\n\\fi\nB&3&4"), r"what \iffalse does"),
+        (tabular(r"A&1&2\\ \hide{X}&9&9\\B&3&4"), r"what \hide does"),
+        (r"\iffalse" + tabular(r"A&1&2\\B&3&4") + r"\fi", r"inside \iffalse"),
+        (r"\begin{comment}" + tabular(r"A&1&2\\B&3&4"), r"inside \begin{comment}"),
+        (tabular(r"A&1&5\\B&2&25", "{lr@{.}l}"), "with '@{.}' in the layout"),
+        (tabular(r"A&1&.5\\B&2&.25", "{lr@{}l}"), "with 'r@{}l' in the layout"),
+        (tabular(r"A&1&5\\B&2&3", "{lc<{00}c}"), "with '<{00}' in the layout"),
+        (tabular(r"A&1&5\\B&2&3", "{lcH}"), "with 'H' in the layout"),
+        ("2 3\n7 3\n2 5\n4 6", "3 rows of 2 follow; pass --transpose"),
+        ("[[1,2],[3,4]]\n[[5,6],[7,8]]", "a second one starts here"),
         (tabular(r"A&1&2&3\\B&\multicolumn{2}{c}{1}&2"), "column 3: the value is missing"),
         (tabular(r"A&{1&2"), "never ends"),
         (tabular("{" * 500 + "}" * 500), "limit of 32 levels"),
@@ -243,10 +253,10 @@ def test_every_command_says_why_every_share_is_zero(stress, command):
 
 
 def test_the_note_is_only_for_shares_that_are_all_zero(stress):
-    assert stress("mms", "-", input="7,3*\n2,5\n4,6").stderr == ""
+    assert "Note" not in stress("mms", "-", input="7,3*\n2,5\n4,6").stderr
     assert "each agent values fewer items" in stress("mms", "-", input="7,0\n0,5").stderr
     turned = stress("mms", "-", "--transpose", "--json", input="7,3\n2,5\n4,6")
-    assert (turned.data["mms"], turned.stderr) == (["6", "6"], "")
+    assert (turned.data["mms"], "Note" in turned.stderr) == (["6", "6"], False)
 
 
 def test_the_help_spells_out_no_range(stress):
@@ -263,3 +273,65 @@ def test_a_name_that_is_spelt_twice_in_a_long_table_is_pointed_out(retyped):
 
 def test_names_that_differ_in_case_are_meant_so_where_no_line_is_missing():
     assert not read("agent,item,value\nA,g,7\nA,G,2\na,g,3\na,G,5").warnings
+
+
+def in_every_shape(heading, *cells):
+    """The instance with one more column, wide, long, by items, in Markdown and in LaTeX."""
+    rows = [["agent", "x", heading, "y", "z"], ["A", "7", cells[0], "2", "4"]]
+    rows.append(["B", "3", cells[1], "5", "6"])
+    long = [["agent", "item", "value"]]
+    long += [[row[0], g, v] for row in rows[1:] for g, v in zip(rows[0][1:], row[1:], strict=True)]
+    by_items = list(zip(["item/agent", *rows[0][1:]], *rows[1:], strict=True))
+    for table in (rows, long, by_items):
+        yield "\n".join(map(",".join, table))
+        yield "\n".join(f"|{'|'.join(row)}|" for row in [table[0], ["--"], *table[1:]])
+        yield tabular("\\\\".join(map("&".join, table)))
+
+
+@pytest.mark.parametrize("column", [("Total", "13", "14"), ("MMS", "6", "6"), ("weight", "1", "2")])
+def test_what_is_no_item_in_one_shape_is_none_in_any(column):
+    for text in in_every_shape(*column):
+        instance = read(text).instance
+        assert (shown(instance), instance.items) == (VALUES, ("x", "y", "z"))
+
+
+@pytest.mark.parametrize(
+    ("text", "flags"),
+    [
+        ("batch,item,bid_a,bid_b,winner\n7,0,7,3,0\n7,1,2,5,1\n7,2,4,6,0", {}),
+        ("lot,item,bid_a,bid_b,price\n7,x,7,3,1\n7,y,2,5,1\n7,z,4,6,2", {}),
+        ("item,value_a,value_b\nx,7,3\ny,2,5\nz,4,6", {}),
+        ("round,agent,x,y,z\n5,1,7,2,4\n5,2,3,5,6", {}),
+        ("item,A,B,divisible\nx,7,3,0\ny,2,5,0\nz,4,6,0", {}),
+        ("[7, 2, 4]\n[3, 5, 6]\n", {}),
+        ("(7, 2, 4),\n(3, 5, 6),\n", {}),
+        ("[[7. 2. 4.]\n [3. 5. 6.]]\n", {}),
+        ("array([[7, 2, 4],\n       [3, 5, 6]])\n", {}),
+        ("2 3\n7 3\n2 5\n4 6", {"transpose": True}),
+        ("3 2\n7 3\n2 5\n4 6", {"transpose": True}),
+        (tabular(r"item&x&y&z\\agent&&&\\ \midrule A&7&2&4\\B&3&5&6"), {}),
+        (tabular(r"agent&A&B\\item&&\\x&7&3\\y&2&5\\z&4&6"), {}),
+        (r"\newif\iflong \iflong a \fi $a \iff b$" + tabular(r"7&2&4\\3&5&6"), {}),
+    ],
+)
+def test_records_and_printed_matrices_are_read(text, flags):
+    assert shown(read(text, **flags).instance) == VALUES
+
+
+def test_a_column_of_flags_goes_with_rows_that_are_items():
+    text = "item,Agent 1,Agent 2,divisible\nland,1,2,yes\ngold,3,4,no"
+    assert shown(read(text).instance) == "1* 3 / 2* 4"
+
+
+def test_json_keeps_a_name_that_a_table_would_skip_and_says_so():
+    loaded = read('{"A": {"x": 1, "Total": 1}}', "f.json")
+    assert loaded.instance.m == 2 and "'Total' is read as an item" in loaded.warnings[0]
+
+
+@pytest.mark.parametrize("command", ["mms", "best", "solve"])
+def test_every_command_says_in_one_line_what_it_read(stress, command):
+    result = stress(command, "-", "--json", input="agent,v,w,x,y,z\nA,7,2,4,1,1\nB,3,5,6,1,1")
+    assert result.stderr == (
+        "Read standard input as a table: 2 agents ('A', 'B') "
+        "and 5 items ('v', 'w', 'x', 'y', ...).\n"
+    )
