@@ -14,7 +14,7 @@ import fractions
 import math
 import statistics
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from types import ModuleType
 from typing import Any
@@ -45,11 +45,21 @@ class Floats(enum.Enum):
 
 
 class Twin:
-    """A context manager, cheap to enter again and again, for the modules behind `functions`."""
+    """A context manager, cheap to enter again and again, for the modules behind `functions`.
 
-    def __init__(self, functions: Iterable[Any], floats: Floats) -> None:
+    `builtins` are further replacements, such as a `sorted` that knows about stand-ins.
+    """
+
+    def __init__(
+        self, functions: Iterable[Any], floats: Floats, builtins: Mapping[str, Any] | None = None
+    ) -> None:
         self._homes = [_home(function) for function in functions]
         self._floats, self._lenient = floats, _Lenient(floats)
+        self._builtins = dict(builtins or {})
+        if floats is not Floats.UNTOUCHED:
+            self._builtins["float"] = self._lenient.version_of(float)
+        self.scopes: list[dict[str, Any]] = []
+        """The globals of her modules, as of the last entry."""
         self._swaps: list[tuple[dict[str, Any], str, Any, Any]] = []
         self._modules = 0
 
@@ -83,11 +93,12 @@ class Twin:
             if (file := scope.get("__file__")) or any(scope is home for home in self._homes)
             if not file or any(is_own(file, package) for package in packages)
         }
-        swaps = []
-        for scope in scopes.values():
-            for name, real in {"float": float, **scope}.items():
+        self.scopes, swaps = list(scopes.values()), []
+        for scope in self.scopes:
+            swaps += [(scope, name, _MISSING, other) for name, other in self._builtins.items()]
+            for name, real in scope.items():
                 if (lenient := self._lenient.version_of(real)) is not real:
-                    swaps.append((scope, name, scope.get(name, _MISSING), lenient))
+                    swaps.append((scope, name, real, lenient))
         return swaps
 
 

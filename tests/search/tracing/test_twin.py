@@ -97,6 +97,13 @@ def test_floats_are_left_alone_unless_asked():
     assert (type(kept), type(converted), dtype) == (Marked, float, float)
 
 
+def test_a_builtin_is_replaced_only_where_she_has_no_such_name():
+    f = function_of("min(row), fsum(row)")
+    with Twin([f], Floats.UNTOUCHED, {"min": max, "fsum": max}):
+        assert f([1, 2]) == (2, 3)
+    assert f([1, 2]) == (1, 3)
+
+
 def test_as_reals_no_step_rounds_and_afterwards_floats_round_again():
     f = function_of("0.0 + row[0] * 0.1 + float(row[0]) * (2 / 3) - 1e-9 + np.ones(1)[0] / 7")
     with Twin([f], Floats.REAL):
