@@ -16,18 +16,25 @@ if TYPE_CHECKING:
     from search.api.verify import verify
     from search.readers import read_instance
     from search.show import render
+    from search.tracing.words import Rejected, assume, choose, event, note, target
 
 __all__ = [
     "Hunt",
     "NoFailure",
     "Outcome",
     "Proof",
+    "Rejected",
+    "assume",
     "check_allocation",
+    "choose",
+    "event",
     "hunt",
+    "note",
     "prove",
     "read_instance",
     "render",
     "shrink",
+    "target",
     "verify",
 ]
 
@@ -36,6 +43,7 @@ _MODULES = {
     **dict.fromkeys(("Hunt", "hunt"), "api.hunt"),
     **dict.fromkeys(("NoFailure", "shrink"), "api.shrink"),
     **dict.fromkeys(("Proof", "prove"), "api.prove"),
+    **dict.fromkeys(("Rejected", "assume", "choose", "event", "note", "target"), "tracing.words"),
     "read_instance": "readers",
     "render": "show",
     "verify": "api.verify",
@@ -46,4 +54,6 @@ if not TYPE_CHECKING:  # a type checker would accept any misspelt name if it saw
     def __getattr__(name):
         if name not in _MODULES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+        found = getattr(importlib.import_module(f"{__name__}.{_MODULES[name]}"), name)
+        globals()[name] = found
+        return found

@@ -14,11 +14,11 @@ from search.basics.files import FORMAT, version, write_json
 from solver import InputError, Instance, Move, Rules
 from solver.basics.rationals import rational
 from solver.basics.scaling import integer_rows
+from solver.guarantees import TWO_THIRDS, proved_rho
 from solver.notions import MMS
 
 Finding = dict[str, Any]
-_COVERED = ("adversarial", "angelic", "existence")
-"""The claims that the paper's theorem speaks of."""
+LEMMA_FORMAT = 3
 _NEW_FAILURES = ("incomplete", "memory")
 
 
@@ -49,6 +49,21 @@ def make_finding(
         **details,
         "origin": {"engine": "", "generator": "", "seed": 0, "version": ""},
     }
+
+
+def lemma_finding(rho: Fraction, rules: Rules, instance: Instance, **details: Any) -> Finding:
+    """Format 3. A lemma is about no notion, so there are no shares."""
+    finding = make_finding("lemma", rho, rules, instance, (), **details)
+    kept = {key: value for key, value in finding.items() if key not in ("mms", "notion")}
+    return {**kept, "format": LEMMA_FORMAT}
+
+
+def choices_of(finding: Mapping[str, Any]) -> tuple[int, ...]:
+    """What `choose` answered in the user's code. Any further answer was the first option."""
+    choices = finding.get("choices") or ()
+    if not isinstance(choices, list | tuple) or any(type(k) is not int or k < 0 for k in choices):
+        raise InputError("the finding's choices are not a list of indices")
+    return tuple(choices)
 
 
 def instance_of(finding: Mapping[str, Any]) -> Instance:
@@ -106,6 +121,8 @@ def name_of(finding: Mapping[str, Any]) -> str:
     if finding.get("failure"):  # a user's algorithm may fail differently in another order
         claim += [failure_of(finding), str(ratio_of(finding))]
     claim += [finding["notion"]] if notion_of(finding) != MMS else []
+    if finding.get("lemma"):  # one folder may hold the findings of several lemmas
+        claim += [str(finding["lemma"]).rpartition(":")[2]]
     text = json.dumps([claim, canonical_form(instance_of(finding))], sort_keys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -124,7 +141,17 @@ def store(finding: Finding, folder: Path) -> Path:
 
 
 def contradicts_theory(finding: Mapping[str, Any]) -> bool:
-    """Whether the paper rules this finding out: rho <= 3/5, or rho <= 2/3 with up to 4 agents."""
-    proved = Fraction(2, 3) if size_of(finding)[0] <= 4 else Fraction(3, 5)
-    covered = finding["claim"] in _COVERED and notion_of(finding) == MMS
-    return covered and Fraction(finding["rho"]) <= proved
+    """Whether a theorem of docs/theory/ rules this finding out. None speaks of time or memory."""
+    claim, rho, failure = finding["claim"], Fraction(finding["rho"]), finding.get("failure")
+    if notion_of(finding) != MMS:
+        return False
+    if claim == "algorithm":
+        broken = failure in ("infeasible", "exception") or (
+            failure == "ratio" and rho <= TWO_THIRDS
+        )
+        return broken and finding.get("algorithm") == "two-thirds"
+    if claim == "lemma":
+        ours = str(finding.get("lemma")).startswith("search.attacks:")
+        return ours and failure in ("assertion", "false", "exception")
+    smallest = (finding.get("rules") or {}).get("smallest", "local")
+    return rho <= proved_rho(claim, size_of(finding)[0], smallest)

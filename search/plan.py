@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from search.basics.quantities import counted, format_span, parse_duration, parse_span
 from search.basics.sizes import parse_bytes
 from search.claims import claim_named, claims
 from search.question import CALL_LIMIT, MEMORY_LIMIT, Question, names_code
-from solver import InputError, Rules
+from search.readers import read_instance
+from solver import InputError, Instance, Rules, as_instance
 from solver.basics.rationals import parse_rho
 from solver.notions import MMS, notion_named
-from strategies.space import Space, parse_values
+from strategies.space import MAX_ITEMS, Space, parse_values
 
 ENGINES = {"guided": ("guided", 200_000), "blind": ("blind", 2000), "hypothesis": ("targeted", 200)}
 """For each engine: its module and function in `search.engines`, and the most trials of one unit."""
 SWEEP = "sweep"
 CLAIMS = tuple(name for name, claim in claims().items() if not claim.own_code)
 """Those that a user can name."""
-GENERATOR_NAMES = ("uniform", "correlated", "equal", "types", "planted", "thresholds")
+OWN = "own"
+"""Among the generators of a search, the user's own."""
+_FIRST_GENERATORS = ("uniform", "correlated", "equal", "types", "planted", "thresholds")
+"""The default of the first releases, which their stored runs keep."""
+GENERATOR_NAMES = (*_FIRST_GENERATORS, "magnitudes", "sparse")
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,10 @@ class Search:
     generators: tuple[str, ...] = GENERATOR_NAMES
     weight: float = 1
     values: tuple[int, ...] = ()
+    start: tuple[dict[str, Any], ...] = field(default=(), hash=False)
+    """The user's own instances to begin with, as JSON."""
+    without: tuple[str, ...] = ()
+    """Tactics of the guided engine that are switched off, to measure what they add."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "question", self.question.restricted_to(self.space))
@@ -41,7 +51,7 @@ class Search:
     @property
     def label(self) -> str:
         q, space = self.question, self.space
-        details = [f"{claim_named(q.claim).subject(q)} at {q.rho}"]
+        details = [claim_named(q.claim).subject(q) + f" at {q.rho}" * q.has_rho]
         details += [q.notion] * (q.notion != MMS) + ["complete"] * q.complete
         details += [counted(format_span(space.agents), "agent")]
         details += [counted(format_span(space.items), "item")] if space.items else []
@@ -52,7 +62,9 @@ class Search:
         values = self.values or space.values
         details += ["values " + " ".join(map(str, values))] if values else []
         details += [f"assuming {q.assume}"] if q.assume else []
-        details += ["+".join(self.generators)] * (self.generators != GENERATOR_NAMES)
+        details += ["+".join(self.generators)] * (
+            self.generators not in (GENERATOR_NAMES, _FIRST_GENERATORS)
+        )
         return ", ".join([*details, self.engine])
 
     def to_json(self) -> dict[str, Any]:
@@ -67,6 +79,8 @@ class Search:
             tuple(data["generators"]),
             data["weight"],
             tuple(data["values"]),
+            tuple(data.get("start", ())),
+            tuple(data.get("without", ())),
         )
 
 
@@ -83,16 +97,25 @@ def make_question(
     notion: Any = MMS,
     complete: bool = False,
     assume: Any = None,
+    lemma: Any = None,
+    generator: Any = None,
 ) -> Question:
     """A question from options as a user writes them. Code is a spec or a function.
 
-    Under another notion than `mms`, `rho` is 1 unless given.
+    Under another notion than `mms`, `rho` is 1 unless given. A lemma needs one only if it takes one.
     """
     if claim is not None and claim not in CLAIMS:
         raise InputError(f"the claim is one of {', '.join(CLAIMS)}, not {claim!r}")
     if not isinstance(complete, bool):
         raise InputError(f"complete is true or false, not {complete!r}")
-    code, named = {"algorithm": algorithm, "assume": assume}, {"notion": MMS}
+    if lemma is not None:
+        others = {"algorithm": algorithm, "claim": claim, "complete": complete or None}
+        others.update(notion=None if notion == MMS else notion)
+        others.update(policy=None if policy == "adversarial" else policy)
+        for name in [name for name, given in others.items() if given is not None]:
+            raise InputError(f"--{name} does not go with --lemma, which says itself what to test")
+    code = {"lemma": lemma, "algorithm": algorithm, "assume": assume, "generator": generator}
+    named: dict[str, Any] = {"notion": MMS}
     if callable(notion) or (isinstance(notion, str) and names_code(notion)):
         code["notion"] = notion
     elif notion is not None:
@@ -103,21 +126,20 @@ def make_question(
 
         named[role], pickled = describe(code[role], role)
         pickles += [(role, pickled)] if pickled else []
-    if rho is None and named["notion"] == MMS:
+    if rho is None and named["notion"] == MMS and lemma is None:
         raise InputError("give rho, the part of her share that each agent must get, such as 0.65")
     question = Question(
         parse_rho(1 if rho is None else rho),
         policy or "adversarial",
         claim or "",
         Rules(smallest, divider),
-        named.get("algorithm"),
-        parse_duration(call_limit),
-        named["notion"],
-        complete,
-        named.get("assume"),
-        parse_bytes(memory_limit),
-        os.getcwd() if any(code.values()) else "",
-        tuple(pickles),
+        call_limit=parse_duration(call_limit),
+        complete=complete,
+        memory_limit=parse_bytes(memory_limit),
+        folder=os.getcwd() if any(code.values()) else "",
+        pickles=tuple(pickles),
+        has_rho=rho is not None or lemma is None,
+        **named,
     )
     question = claim_named(claim).pose(question, policy) if claim else question
     if not claim_named(question.claim).takes_notion and (question.notion != MMS or complete):
@@ -137,7 +159,9 @@ def make_search(
     identical: bool = False,
     values: object = None,
     engine: str = "guided",
-    generator: str | None = None,
+    generator: Any = None,
+    start: Any = (),
+    without: str = "",
     weight: float = 1,
     **question: Any,
 ) -> Search:
@@ -148,17 +172,25 @@ def make_search(
         raise InputError(f"identical is true or false, not {identical!r}")
     if isinstance(weight, bool) or not isinstance(weight, int | float) or not 0 < weight < 1e9:
         raise InputError(f"a weight is a positive number, not {weight!r}")
-    names = [] if generator is None else [name.strip() for name in str(generator).split(",")]
+    names = [] if generator is None or callable(generator) else str(generator).split(",")
+    own = [generator] if callable(generator) else [x.strip() for x in names if names_code(x)]
+    names = [name.strip() for name in names if not names_code(name)]
+    if own[1:]:
+        raise InputError("give one generator of your own; it can call the others")
     if "indivisible" in names:
         goods, names = "indivisible", [name for name in names if name != "indivisible"]
     for name in names:
         if name not in GENERATOR_NAMES:
             raise InputError(
-                f"the generators are {', '.join(GENERATOR_NAMES)} and indivisible, not {name!r}"
+                f"the generators are {', '.join(GENERATOR_NAMES)} and indivisible, "
+                f"or your own as file.py:function, not {name!r}"
             )
-    if names and engine == "hypothesis":
-        raise InputError("the hypothesis engine draws its own instances, so it takes no generator")
-    asked = make_question(rho, **question)
+    names += [OWN] * len(own)
+    if (names or start) and engine == "hypothesis":
+        raise InputError(
+            "the hypothesis engine draws its own instances, so it takes no generator and no start"
+        )
+    asked = make_question(rho, generator=own[0] if own else None, **question)
     space = Space(
         parse_span(agents),
         None if items is None else parse_span(items),
@@ -168,4 +200,24 @@ def make_search(
     )
     space.check_searchable()
     generators = tuple(dict.fromkeys(names)) or GENERATOR_NAMES
-    return Search(asked, space, engine, generators, weight)
+    off = tuple(filter(None, map(str.strip, without.split(","))))
+    return Search(asked, space, engine, generators, weight, (), _starts(start, space), off)
+
+
+def _starts(given: Any, space: Space) -> tuple[dict[str, Any], ...]:
+    """From one file, folder or instance, or from a list of these."""
+    starts = []
+    for one in [given] if isinstance(given, str | os.PathLike | Instance | Mapping) else given:
+        named = isinstance(one, str | os.PathLike)
+        folder = named and os.path.isdir(one)
+        for source in sorted(Path(one).rglob("*.json")) if folder else [one]:
+            instance = read_instance(source).instance if named else as_instance(source)
+            sized = replace(space, items=space.items or (1, MAX_ITEMS))
+            if not (sized.holds_size(instance.n, instance.m) and space.allows(instance)):
+                raise InputError(
+                    f"{source if named else 'an instance to start from'}: it has {instance.n} agents "
+                    f"and {instance.m} items, and is not among the instances to be searched; "
+                    "see --agents, --items, --goods, --identical and --values"
+                )
+            starts.append(instance.to_json())
+    return tuple(starts)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -23,8 +24,18 @@ OUTSIDE = "outside"
 """The instance breaks a precondition, so nothing is claimed of it and nothing is decided."""
 
 
+ROLES = {
+    "lemma": "lemma",
+    "algorithm": "algorithm",
+    "notion": "notion",
+    "assume": "predicate",
+    "generator": "generator",
+}
+"""Each role of a user's code, which is also its flag and its field, and what a message calls it."""
+
+
 def names_code(notion: str) -> bool:
-    """Whether a notion is the user's own test."""
+    """Whether a notion or a generator is the user's own."""
     return ":" in notion and not notion.lstrip().lower().startswith("mms-of:")
 
 
@@ -33,7 +44,7 @@ class Question:
     """Does `claim` hold of an instance at `rho`? By default: is someone left short under `policy`?
 
     `algorithm` is `file.py:function` or `module:function`; without it, the paper's is meant.
-    `assume`, and a `notion` that is not built in, are named in the same way, all as typed.
+    Code in the other `ROLES` is named in the same way, all as typed.
     """
 
     rho: Fraction
@@ -50,23 +61,44 @@ class Question:
     folder: str = ""
     """Where the names of code were typed; by default, the working directory."""
     pickles: tuple[tuple[str, str], ...] = ()
-    """For code that no file holds: its role and its pickle. Run folders never keep these."""
+    """For code that was passed as a function: its role and its pickle. Run folders never keep these."""
     within: Space | None = None
     """The restrictions on valuations, which findings record. Its sizes mean nothing."""
+    lemma: str | None = None
+    generator: str | None = None
+    has_rho: bool = True
+    """A lemma may be asked about without a rho. Then `rho` is 1, and only steers."""
 
     def __post_init__(self) -> None:
         if self.policy not in POLICIES:
             raise InputError(f"the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
         if not self.claim:
             paper = "angelic" if self.policy == "angelic" else "adversarial"
-            object.__setattr__(self, "claim", "algorithm" if self.algorithm else paper)
+            claim = "lemma" if self.lemma else "algorithm" if self.algorithm else paper
+            object.__setattr__(self, "claim", claim)
+
+    @property
+    def subject(self) -> str | None:
+        """The user's lemma or algorithm."""
+        return self.lemma or self.algorithm
+
+    @property
+    def fingerprint(self) -> str:
+        """Of the functions that were passed, with their globals; empty if all code is named."""
+        text = "".join(
+            f"{role}:{pickled.partition(':')[0]}" for role, pickled in sorted(self.pickles)
+        )
+        return text and hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @property
     def code(self) -> dict[str, str]:
-        """The user's code by role: `algorithm`, `notion` and `assume`, as far as there is any."""
-        notion = self.notion if names_code(self.notion) else None
-        named = {"algorithm": self.algorithm, "notion": notion, "assume": self.assume}
-        return {role: spec for role, spec in named.items() if spec}
+        """The user's code by role, as far as there is any."""
+        named = {role: getattr(self, role) for role in ROLES}
+        return {
+            role: spec
+            for role, spec in named.items()
+            if spec and (role != "notion" or names_code(spec))
+        }
 
     @property
     def restrictions(self) -> dict[str, Any]:
@@ -96,13 +128,17 @@ class Assessment(NamedTuple):
     """An exact verdict on one instance. A hit has a `finding`.
 
     `distance` only steers: lower is closer to failing, and it goes on falling past a failure.
-    `steps` are the kinds of the steps in the run behind the verdict.
+    `steps` are the kinds of the steps in the run behind the verdict, and `events` are the names
+    that the user's code gave to `event`.
     """
 
     status: str
     distance: float = float("inf")
     finding: Finding | None = None
     steps: tuple[str, ...] = ()
+    events: tuple[str, ...] = ()
+    plain: bool = False
+    """Whether the user's code could not take fractions, and was judged on plain numbers."""
 
 
 class Score(NamedTuple):
@@ -133,14 +169,26 @@ class Judge(ABC):
     steering = Steering()
     replaced: Sequence[str] = ()
     """The kinds of step that a variant has its own code for."""
+    takes_rho = True
+    statement = ""
+    """What a lemma's docstring says."""
+    choices: tuple[int, ...] | None = None
+    """What `choose` answers in the user's code. With `None`, `assess` tries every answer."""
 
     @abstractmethod
     def assess(self, instance: Instance, budget: Budget) -> Assessment: ...
 
     def at(self, rho: Fraction) -> Judge:
         """This judge for another rho. They share any process, so close only the original."""
+        return self._changed(question=replace(self.question, rho=rho))
+
+    def choosing(self, choices: Sequence[int] | None) -> Judge:
+        """This judge for one sequence of `choices`. Close only the original."""
+        return self._changed(choices=None if choices is None else tuple(choices))
+
+    def _changed(self, **fields: Any) -> Judge:
         other = object.__new__(type(self))
-        vars(other).update(vars(self), question=replace(self.question, rho=rho))
+        vars(other).update(vars(self), **fields)
         return other
 
     def admits(self, instance: Instance, budget: Budget) -> bool:
@@ -154,6 +202,10 @@ class Judge(ABC):
     def host(self, job: Callable[..., T], *arguments: Any) -> T:
         """`job(hosted, *arguments)`, run where the code under test is. See `Hosted`."""
         raise TypeError(f"the {self.question.claim} claim has no code to run a job beside")
+
+    def generate(self, seed: int, n: int, m: int) -> Instance | None:
+        """An instance from the user's own generator; `None` if that gave up on this seed."""
+        raise TypeError("there is no generator of the user's own")
 
     def close(self) -> None:  # noqa: B027
         """Give up any process that it holds."""

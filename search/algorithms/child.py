@@ -1,32 +1,39 @@
-"""The process in which the user's algorithm runs. `runner.py` is the other end."""
+"""The process in which the user's code runs. `runner.py` is the other end."""
 
 from __future__ import annotations
 
-import copy
+import linecache
 import os
 import pickle
 import resource
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from search.algorithms.adapter import as_algorithm
-from search.algorithms.conditions import Condition, tightest_dues
+import numpy as np
+
+from search.algorithms.adapter import as_algorithm, as_lemma, statement_of
+from search.algorithms.answering import answer
+from search.algorithms.conditions import as_generator, as_predicate, as_test
 from search.algorithms.errors import explain
 from search.algorithms.hosting import Board, Hosted
-from search.algorithms.loading import answer_to_names, load, unpickle
-from search.algorithms.messages import ALIVE, COMPILING, EXCEPTION, Answer, BrokenTest, Rows
-from search.algorithms.returns import read_allocation
+from search.algorithms.loading import answer_to_names, load, own_files, unpickle
+from search.algorithms.messages import ALIVE, COMPILING, BrokenTest
+from search.algorithms.probes import Probes
 from search.algorithms.variants import Heartbeat, run_variant
 from search.basics.children import serve
-from search.following.spare import own_kinds
+from search.following.spare import own_kinds, steer
+from search.question import Question
+from search.tracing.words import REJECTED, UNDECIDED, Rejected
 from solver import Budget, InputError, Instance, LoneDivider, Undecided
 from solver.basics.limits import printable
 from solver.notions import MMS, notion_named
+
+_HELPERS = {"assume": as_predicate, "notion": as_test, "generator": as_generator}
 
 
 class Excuses:
@@ -63,16 +70,11 @@ class Excuses:
 
 
 class Host:
-    """Loads the algorithm on the first request, then calls it, or runs jobs beside it."""
+    """Loads the user's code on the first request, then calls it, or runs jobs beside it."""
 
     def __init__(self) -> None:
         self._pipe, self._pid = Connection(os.dup(int(sys.argv[3]))), os.getpid()
-        self._algorithm: Any = None
         self._folder = ""
-        self._folders: set[str] = set()
-        self._scopes: list[dict[str, Any]] = []
-        self._conditions: dict[str, Condition] = {}
-        self._hosted: Hosted | None = None
 
     def answer(self, request: tuple[Any, ...]) -> Any:
         try:
@@ -91,49 +93,76 @@ class Host:
             self._pipe.send(message)
 
     def _load(
-        self,
-        code: dict[str, tuple[str, str]],
-        notion: str,
-        complete: bool,
-        paths: list[str],
-        board: str,
+        self, code: dict[str, tuple[str, str]], question: Question, paths: list[str], board: str
     ) -> dict[str, Any]:
         """`code` has, for each role, a resolved spec and perhaps a pickle to use instead."""
-        self._board, self._notion, self._complete = Board(board), notion, complete
         sys.path += [path for path in paths if path not in sys.path]
-        excuses = Excuses(self._signal)
+        excuses, objects, roles = Excuses(self._signal), {}, {}
         sys.meta_path.insert(0, excuses)
+        takes_rho = True
         for role, (spec, pickled) in code.items():
             folder = os.path.dirname(os.path.normpath(spec))
+            self._folder = self._folder or folder
             try:
-                found = unpickle(pickled) if pickled else load(spec)
-                if role != "algorithm":
-                    self._conditions[role] = Condition(found, role, folder)
+                found = objects[role] = unpickle(pickled) if pickled else load(spec)
+                if role == "lemma":
+                    roles[role], takes_rho = as_lemma(found, question.has_rho)
                 else:
-                    self._algorithm = (
-                        found if isinstance(found, LoneDivider) else as_algorithm(found)
+                    roles[role] = (
+                        as_algorithm(found)
+                        if role == "algorithm"
+                        else _HELPERS[role](found, folder)
                     )
-                    self._folder = folder
             except InputError as error:
                 return {"role": role, "error": printable(str(error))}
             except BaseException as error:
                 return {"role": role, "error": f"importing it raised {explain(error, folder)[0]}"}
-            self._folders.add(folder)
-            if pickled and getattr(found, "__globals__", {}).get("Fraction") is Fraction:
-                self._scopes.append(found.__globals__)
         excuses.listen()
-        found = self._algorithm
-        if not isinstance(found, LoneDivider):
-            return {"kinds": None, "replaced": [], "novel": False}
-        own = own_kinds(found)
-        return {"kinds": found.unchanged, "replaced": own, "novel": bool(found.choose or own)}
+        hosted = self._hosted = Hosted(roles.get("lemma", roles.get("algorithm")), Board(board))
+        hosted.code, hosted.files = objects, own_files(objects.values())
+        hosted.is_lemma, hosted.takes_rho = "lemma" in roles, takes_rho
+        hosted.statement = printable(statement_of(objects["lemma"])) if hosted.is_lemma else ""
+        hosted.predicate, hosted.test = roles.get("assume"), roles.get("notion")
+        hosted.notion = hosted.notion if hosted.test else notion_named(question.notion)
+        hosted.generate, hosted.complete = roles.get("generator"), question.complete
+        hosted.names = answer_to_names
+        sources = {file: "".join(linecache.getlines(file)) for file in hosted.files}
+        hosted.untouched = Probes(sources).removed
+        self._old(hosted, question, code)
+        facts = {"takes_rho": takes_rho, "statement": hosted.statement}
+        if not isinstance(variant := hosted.function, LoneDivider):
+            return {**facts, "kinds": None, "replaced": [], "novel": False}
+        own = own_kinds(variant)
+        return {
+            **facts,
+            "kinds": variant.unchanged,
+            "replaced": own,
+            "novel": bool(variant.choose or own),
+        }
+
+    def _old(self, hosted: Hosted, question: Question, code: Any) -> None:
+        from search.following.calling import scopes_in
+
+        def tightest(instance: Instance, allocation: Any) -> list[tuple[Any, Any]]:
+            if hosted.test:
+                return [(hosted.test(instance, allocation) * 1, 1)]
+            most: list[tuple[Any, Any]] = [(0, 0)] * instance.n
+            for has, owed, i, _ in hosted.notion.dues(instance, allocation):
+                if steer(owed) >= steer(most[i][1]):
+                    most[i] = has, owed
+            return most
+
+        folders = {os.path.dirname(os.path.normpath(spec)) for spec, _ in code.values()}
+        hosted.scopes = [scope for folder in folders if folder for scope in scopes_in(folder)]
+        hosted.scopes += [getattr(found, "__globals__", {}) for found in hosted.code.values()]
+        hosted.assume, hosted.dues = hosted.predicate, tightest if question.notion != MMS else None
 
     def _job(self, pickled: bytes) -> tuple[bytes, str | None]:
         """The result, or our own traceback: a job catches what the algorithm raises."""
         answer_to_names(hers=False)
         try:
             job, arguments = pickle.loads(pickled)
-            hosted = self._hosted = self._hosted or self._host()
+            hosted = self._hosted
             try:
                 result = job(hosted, *arguments)
             finally:
@@ -146,45 +175,39 @@ class Host:
         finally:
             answer_to_names(hers=True)
 
-    def _host(self) -> Hosted:
-        from search.following.calling import scopes_in
+    def _admits(self, fields: tuple[Any, ...]) -> bool | None:
+        """Whether the predicate holds, or `None` if that was not decided."""
+        call = self._hosted.run(Instance(*fields), 1, body=lambda *_: None, measure=False)
+        return None if call.status == UNDECIDED else call.status != REJECTED
 
-        scopes = [scope for folder in self._folders if folder for scope in scopes_in(folder)]
-        hosted = Hosted(self._algorithm, self._board, scopes + self._scopes)
-        hosted.names = answer_to_names
-        hosted.complete = self._complete
-        if "assume" in self._conditions:
-            hosted.assume = self._conditions["assume"].holds
-        if "notion" in self._conditions:
-            hosted.dues = self._conditions["notion"].dues
-        elif self._notion != MMS:
-            hosted.dues = partial(tightest_dues, notion_named(self._notion))
-        return hosted
-
-    def _assume(self, fields: tuple[Any, ...]) -> bool:
-        return self._conditions["assume"].holds(Instance(*fields))
-
-    def _test(self, fields: tuple[Any, ...], matrix: Rows) -> tuple[Fraction, Fraction]:
-        return self._conditions["notion"].ratio(Instance(*fields), matrix)
+    def _generate(self, seed: int, n: int, m: int, rho: Fraction) -> dict[str, Any] | None:
+        assert self._hosted.generate
+        try:
+            return self._hosted.generate(np.random.default_rng(seed), n, m, rho).to_json()
+        except (Rejected, Undecided):
+            return None
 
     def _call(
-        self, fields: tuple[Any, ...], rho: Fraction, variant: tuple[Any, ...] | None
+        self,
+        fields: tuple[Any, ...],
+        rho: Fraction,
+        choices: Sequence[int],
+        variant: tuple[Any, ...] | None,
     ) -> tuple[tuple[Any, ...] | None, int | None]:
         """The answer, or `None` if there was none within the budget; and the work left."""
-        instance, budget = Instance(*fields), Budget()
-        try:
-            if variant is None:
-                returned = self._algorithm(copy.copy(instance), rho)
-                return tuple(read_allocation(returned, instance)), None
+        hosted, budget, body = self._hosted, Budget(), None
+        if variant is not None:
             seconds, work, *settings = variant
             budget = Heartbeat(seconds, work, lambda: self._signal(ALIVE))
-            answer = run_variant(self._algorithm, instance, rho, budget, *settings)
+            body = partial(run_variant, hosted.function, budget, *settings)
+        hosted.entering = self._signal
+        try:
+            found = answer(hosted, Instance(*fields), rho, choices, self._folder, body)
+            return tuple(found), budget.work
         except Undecided:
             return None, budget.work
-        except BaseException as error:
-            detail, trace = explain(error, self._folder)
-            answer = Answer(EXCEPTION, detail, traceback=trace)
-        return tuple(answer), budget.work
+        finally:
+            del hosted.entering
 
 
 if __name__ == "__main__":

@@ -1,4 +1,7 @@
-"""In the child: the user's predicate on instances, and the test of an allocation."""
+"""In the child: the user's predicate, her own notion and her generator.
+
+They serve a test and are not under test, so whatever goes wrong in them is a `BrokenTest`.
+"""
 
 from __future__ import annotations
 
@@ -10,90 +13,81 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from search.algorithms.adapter import arity
 from search.algorithms.errors import explain
-from search.algorithms.messages import BrokenTest, packed
-from search.algorithms.returns import exact_number
-from search.following.numbers import Recorded
-from search.following.spare import steer
-from solver import InputError, Instance
+from search.algorithms.messages import BrokenTest
+from search.tracing.words import Rejected, is_bool, is_number
+from solver import InputError, Instance, Undecided, as_instance
 from solver.basics.limits import quoted
-from solver.notions import Notion
 
-_ARGUMENTS = {"assume": ("instance",), "notion": ("instance", "allocation")}
 _AMPLE = 10**9
+"""Stands for an infinite ratio."""
 
 
-def tightest_dues(notion: Notion, instance: Instance, allocation: Any) -> list[tuple[Any, Any]]:
-    """For `Hosted`: what each agent has, and the most that she is owed, in any number type."""
-    first: Any = instance.values[0][0]
-    if type(first) is not Recorded:
-        instance = Instance.unchecked(packed(instance.values), instance.divisible)
-    tightest: list[tuple[Any, Any]] = [(0, 0)] * instance.n
-    for has, owed, i, _ in notion.dues(instance, allocation):
-        if steer(owed) >= steer(tightest[i][1]):
-            tightest[i] = has, owed
-    return tightest
+def as_predicate(function: Any, folder: str) -> Callable[[Instance], Any]:
+    arity(function, ("instance",))
+
+    def read(returned: Any) -> bool:
+        if returned is None or inspect.isgenerator(returned):
+            raise TypeError
+        return bool(returned)
+
+    ask = _guarded(function, "predicate", folder, read, "true or false")
+    return lambda instance: ask(copy.copy(instance))
 
 
-class Condition:
-    """`function` in its `role`. Whatever goes wrong in a call is a `BrokenTest`."""
+def as_test(function: Any, folder: str) -> Callable[[Instance, Any], Any]:
+    """It gives a bool or a ratio, in any type of number."""
+    arity(function, ("instance", "allocation"))
 
-    def __init__(self, function: Any, role: str, folder: str) -> None:
-        self._function: Callable[..., Any] = function
-        self._folder, self._noun = folder, "predicate" if role == "assume" else "test"
-        if not callable(function):
-            raise InputError(f"it is a {type(function).__name__}, not a function")
+    def read(returned: Any) -> Any:
+        if not is_bool(returned) and (not is_number(returned) or isinstance(returned, complex)):
+            raise TypeError
+        if isinstance(returned, float) and not math.isfinite(returned):
+            if math.isnan(returned):
+                raise ValueError
+            return _AMPLE if returned > 0 else -_AMPLE
+        return returned
+
+    def test(instance: Instance, allocation: Any) -> Any:
+        rows = [tuple([Fraction(x) if type(x) is int else x for x in row]) for row in allocation]
+        return ask(copy.copy(instance), tuple(rows))
+
+    ask = _guarded(function, "test", folder, read, "a ratio or a bool")
+    return test
+
+
+def as_generator(function: Any, folder: str) -> Callable[[Any, int, int, Fraction], Instance]:
+    """It may take only `rng`, and choose the size itself."""
+    count = arity(function, ("rng", "n", "m", "rho"), ("rng", "n", "m"), ("rng",), fewest=True)
+    ask = _guarded(function, "generator", folder, as_instance, "an instance")
+    return lambda *arguments: ask(*arguments[:count])
+
+
+def _guarded(
+    function: Any, noun: str, folder: str, read: Callable[[Any], Any], wanted: str
+) -> Callable[..., Any]:
+    def ask(first: Any, *more: Any) -> Any:
         try:
-            signature = inspect.signature(function)
-        except (TypeError, ValueError):  # compiled functions may not tell
-            return
-        try:
-            signature.bind(*_ARGUMENTS[role])
-        except TypeError as error:
-            form = f"function({', '.join(_ARGUMENTS[role])})"
-            raise InputError(f"it cannot be called as {form}: {error}") from None
-
-    def holds(self, instance: Instance) -> bool:
-        return bool(self._call(_truth, instance))
-
-    def dues(self, instance: Instance, allocation: Any) -> list[tuple[Any, Any]]:
-        """For `Hosted`, so in any number type."""
-        return [(self._call(_number, instance, _rows(allocation)), 1)]
-
-    def ratio(self, instance: Instance, allocation: Any) -> tuple[Fraction, Fraction]:
-        """The exact ratio, and how much higher it may be if it came as a float."""
-        ratio, error = self._call(lambda x: exact_number(_number(x)), instance, _rows(allocation))
-        return Fraction(ratio), Fraction(error or 0)
-
-    def _call(self, read: Callable[[Any], Any], instance: Instance, *more: Any) -> Any:
-        try:
-            returned = self._function(copy.copy(instance), *more)
+            returned = function(first, *more)
+        except (Undecided, Rejected):
+            raise
         except (Exception, SystemExit) as error:
-            fault = f"raised {explain(error, self._folder)[0]}"
+            fault = f"raised {explain(error, folder)[0]}"
         else:
             try:
                 return read(returned)
-            except (TypeError, ValueError):
-                wanted = "a ratio or a bool" if more else "true or false"
-                fault = f"returned {quoted(returned)}, not {wanted},"
-        exact = all(isinstance(v, numbers.Real) for row in instance.values for v in row)
-        rows = " / ".join(" ".join(map(str, row)) for row in instance.values) if exact else "..."
-        raise BrokenTest(f"your {self._noun} {fault} on the values {rows[:300]}")
+            except (TypeError, ValueError, InputError) as error:
+                why = f" ({error})" * isinstance(error, InputError)
+                fault = f"returned {quoted(returned)}, not {wanted}{why},"
+        raise BrokenTest(f"your {noun} {fault}{_on(first)}".removesuffix(","))
+
+    return ask
 
 
-def _rows(allocation: Any) -> tuple[tuple[Any, ...], ...]:
-    return tuple(tuple([Fraction(x) if type(x) is int else x for x in row]) for row in allocation)
-
-
-def _truth(returned: Any) -> bool:
-    if returned is None or inspect.isgenerator(returned):
-        raise TypeError
-    return bool(returned)
-
-
-def _number(returned: Any) -> Any:
-    if isinstance(returned, bool) or getattr(getattr(returned, "dtype", None), "kind", "") == "b":
-        return int(bool(returned))
-    if not isinstance(returned, numbers.Number) and not hasattr(returned, "maximin_share_of"):
-        raise TypeError
-    return _AMPLE if isinstance(returned, float) and returned == math.inf else returned
+def _on(instance: Any) -> str:
+    if not isinstance(instance, Instance):
+        return ""
+    exact = all(isinstance(v, numbers.Real) for row in instance.values for v in row)
+    rows = " / ".join(" ".join(map(str, row)) for row in instance.values) if exact else "..."
+    return f" on the values {rows[:300]}"

@@ -1,9 +1,9 @@
-"""Exact verdicts on a user's algorithm."""
+"""Exact verdicts on a user's lemma or algorithm."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -30,6 +30,7 @@ from search.question import (
     T,
     names_code,
 )
+from search.tracing.words import next_choices
 from solver import Budget, Instance, Undecided
 from solver.notions import notion_named
 from solver.notions.definitions import Agent
@@ -40,32 +41,50 @@ _THOROUGH = 24
 """Repeats of a judge's first call, and of every call once two answers have differed."""
 _MAX_SHARES = 20_000
 _HUGE = Fraction(10**9)
+_CALL_WORK = 200
+"""What it costs to ask the child, in units of work. A few more are counted for each value."""
+
+
+class _Repeats:
+    """Shared by the judges that `at` and `choosing` make."""
+
+    called = erratic = False
 
 
 class AlgorithmJudge(Judge):
-    """Does `question.algorithm` give everyone `rho` of her due? `InputError` if it will not load.
+    """Does the user's lemma hold, or her algorithm give everyone `rho` of her due?
 
-    `distance` is the worst ratio less `rho`, or 0 for a failure that has no ratio. For a variant
-    of the lone divider that serves everyone, it is how little its run left to spare.
+    Raises `InputError` if the code will not load. `distance` is the worst ratio less `rho`, or 0
+    for a failure that has no ratio. For a lemma it is `Call.distance`. For a variant of the lone
+    divider that serves everyone, it is how little its run left to spare.
     """
 
-    def __init__(self, question: Question, *, quiet: bool = True, seed: int = 0) -> None:
+    def __init__(
+        self, question: Question, *, quiet: bool = True, seed: int = 0, hash_seed: int | None = None
+    ) -> None:
         self.question = question
-        self._notion = None if names_code(question.notion) else notion_named(question.notion)
-        self._runner = Runner(question, quiet, seed)
+        built_in = not question.lemma and not names_code(question.notion)
+        self._notion = notion_named(question.notion) if built_in else None
+        self._runner = Runner(question, quiet, seed, hash_seed)
         self._known: dict[tuple[Any, ...], tuple[Fraction, int]] = {}
-        self._called = self._erratic = False
+        self._repeats = _Repeats()
+        facts = self._runner.facts
         self.steering = steering_for(question, self.kinds, self.novel)
-        self.replaced = self._runner.replaced
+        self.replaced, self.takes_rho = facts["replaced"], facts["takes_rho"]
+        self.statement = facts["statement"]
 
     @property
     def kinds(self) -> tuple[str, ...] | None:
-        return self._runner.kinds
+        kinds: tuple[str, ...] | None = self._runner.facts["kinds"]
+        return kinds
 
     @property
     def novel(self) -> bool:
         """Whether this is a variant with a step or a policy of its own, and not just one less."""
-        return self._runner.novel
+        return bool(self._runner.facts["novel"])
+
+    def generate(self, seed: int, n: int, m: int) -> Instance | None:
+        return self._runner.generate(seed, n, m)
 
     def host(self, job: Callable[..., T], *arguments: Any) -> T:
         """`job` is a top-level function. Raises `Cut` if one of its calls hangs or crashes."""
@@ -79,10 +98,43 @@ class AlgorithmJudge(Judge):
         return self._runner.admits(instance, budget)
 
     def assess(self, instance: Instance, budget: Budget) -> Assessment:
+        events: dict[str, None] = {}
+        nearest, unsure, plain = Assessment(OUTSIDE), False, False
         try:
-            if not self.admits(instance, budget):
-                return Assessment(OUTSIDE)
-            trial = self.trial(instance, budget)
+            for trial in self.trials(instance, budget):
+                events |= dict.fromkeys(trial.answer.events)
+                plain |= trial.answer.plain
+                if trial.answer.rejected and not trial.other:
+                    continue
+                found = self._assessment(trial, budget)
+                unsure |= found.status == UNKNOWN
+                if found.status == HIT:
+                    nearest, unsure = found, False
+                    break
+                if nearest.status == OUTSIDE or found.distance < nearest.distance:
+                    nearest = found
+        except Undecided:
+            unsure = True
+        return (Assessment(UNKNOWN) if unsure else nearest)._replace(
+            events=tuple(events), plain=plain
+        )
+
+    def trials(
+        self, instance: Instance, budget: Budget, repeats: int | None = None
+    ) -> Iterator[Trial]:
+        """One for `choices`; or without them, one for each way in which the code can choose."""
+        if self.kinds is not None and not self.admits(instance, budget):  # it saves the shares
+            return
+        script: Sequence[int] | None = self.choices or ()
+        while script is not None:
+            trial = self.choosing(script).trial(instance, budget, repeats)
+            yield trial
+            script = None if self.choices is not None else next_choices(trial.answer)
+            if script is not None:
+                budget.spend(_CALL_WORK + 3 * instance.n * instance.m)
+
+    def _assessment(self, trial: Trial, budget: Budget) -> Assessment:
+        try:
             failure, _ = trial.verdict()
         except Undecided:
             return Assessment(UNKNOWN)
@@ -91,10 +143,10 @@ class AlgorithmJudge(Judge):
         kinds = tuple(step["kind"] for step in trial.answer.steps)
         distance = float("inf")
         if trial.worst is not None:
-            distance = float(min(trial.worst, _HUGE) - self.question.rho)
+            distance = float(max(min(trial.worst, _HUGE), -_HUGE) - self.question.rho)
         if failure is None:
             return Assessment(MISS, trial.answer.distance or distance, steps=kinds)
-        finding = trial.finding(variant=self.kinds is not None)
+        finding = trial.finding(self)
         return Assessment(HIT, distance if failure == RATIO else 0.0, finding, kinds)
 
     def glance(self, instance: Instance, budget: Budget) -> Assessment:
@@ -106,9 +158,9 @@ class AlgorithmJudge(Judge):
             try:
                 if not self.admits(instance, budget):
                     return Assessment(OUTSIDE)
-                values, shares = self._measure(instance, budget)
-                rho = self.question.rho
-                answer = self._runner.call(instance, values, shares, rho, "first", budget)
+                values, rho = packed(instance.values), self.question.rho
+                shares = self._shares(instance, values, budget)
+                answer = self._runner.call(instance, values, shares, rho, "first", (), budget)
             except Undecided:
                 return Assessment(UNKNOWN)
             if answer.distance is not None:
@@ -116,15 +168,16 @@ class AlgorithmJudge(Judge):
         return self.assess(instance, budget)
 
     def trial(self, instance: Instance, budget: Budget, repeats: int | None = None) -> Trial:
-        """Call the algorithm, and then up to `repeats` times more to see whether it agrees."""
-        values, shares = self._measure(instance, budget)
+        """Call the code, and then up to `repeats` times more to see whether it agrees."""
+        values, choices = packed(instance.values), self.choices or ()
+        shares = self._shares(instance, values, budget) if self.kinds is not None else []
         work, rho, policy = budget.work, self.question.rho, self.question.policy
 
         def call_again() -> Answer:
             same = Budget(budget.seconds_left, work)
-            return self._runner.call(instance, values, shares, rho, policy, same)
+            return self._runner.call(instance, values, shares, rho, policy, choices, same)
 
-        answer = self._runner.call(instance, values, shares, rho, policy, budget)
+        answer = self._runner.call(instance, values, shares, rho, policy, choices, budget)
         if answer.fatal:  # it counts only if a fresh process meets the same end
             if answer.failure == MEMORY and self.kinds is not None:
                 policy = "first"  # or it might be our search of all its runs that needs so much
@@ -137,31 +190,31 @@ class AlgorithmJudge(Judge):
                 or policy != self.question.policy
             ):
                 raise Undecided("the process died or hung once, but not again")
-        tested = None
-        if self._notion is None and answer.matrix and not answer.failure:
-            tested = self._runner.test(instance, answer.matrix, budget)
-        trial = Trial(self.question, instance, values, shares, answer, budget, tested)
+        if answer.fatal:  # the process took its record with it
+            answer = answer._replace(choices=choices, counts=(0,) * len(choices))
+        if not shares and not answer.rejected:
+            shares = self._shares(instance, values, budget)
+        trial = Trial(self.question, instance, values, shares, answer, budget)
         if repeats is None:
-            sampled = hash((values, instance.divisible)) % _SAMPLE == 0
+            sampled = hash((values, instance.divisible, choices)) % _SAMPLE == 0
             repeats = int(bool(answer.failure or trial.short or trial.leftover or sampled))
-            if self._erratic or not self._called:
-                repeats, self._called = _THOROUGH, True
+            if self._repeats.erratic or not self._repeats.called:
+                repeats, self._repeats.called = _THOROUGH, True
         enough = time.monotonic() + self.question.call_limit
         for _ in range(repeats):
             if (again := call_again()).fatal:
                 raise Undecided("the process died or hung on a repeated call")
             if again.essence != answer.essence:
-                trial.other, self._erratic = again, True
+                trial.other, self._repeats.erratic = again, True
             if trial.other or time.monotonic() > enough:
                 break
         return trial
 
-    def _measure(self, instance: Instance, budget: Budget) -> tuple[Rows, list[Fraction]]:
-        values = packed(instance.values)
+    def _shares(self, instance: Instance, values: Rows, budget: Budget) -> list[Fraction]:
         if self._notion is None or self._notion.share is None:
-            return values, []
+            return []
         rows = zip(values, instance.divisible, strict=True)
-        return values, [self._share(row, flags, instance.n, budget) for row, flags in rows]
+        return [self._share(row, flags, instance.n, budget) for row, flags in rows]
 
     def _share(
         self, row: tuple[Any, ...], flags: tuple[bool, ...], n: int, budget: Budget

@@ -9,19 +9,22 @@ import importlib.util
 import pickle
 import pkgutil
 import sys
+from collections.abc import Iterable
 from functools import reduce
 from importlib.machinery import PathFinder, SourceFileLoader
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 from search.algorithms import specs
+from search.tracing.origins import is_own, package_of
 from solver import InputError
 
 _OURS = ("solver", "search")
 _OUR_MODULES: dict[str, ModuleType] = {}
 _HER_MODULES: dict[str, ModuleType] = {}
 """Both by the names that the user's files have taken."""
+_SHIPPED: list[str] = []
 
 
 def answer_to_names(hers: bool) -> None:
@@ -60,6 +63,17 @@ def unpickle(text: str) -> Any:
         return pickle.loads(pickled)
     finally:
         specs.loading = False
+
+
+def own_files(objects: Iterable[Any]) -> list[str]:
+    """The source files that the user wrote, as far as they are loaded. `objects` are her code."""
+    inner = [getattr(found, "func", found) for found in objects]
+    homes = [f.__code__.co_filename for f in inner if isinstance(f, FunctionType)]
+    packages = {package_of(file) for file in homes} | {None}
+    modules = [vars(m) for m in list(sys.modules.values()) if type(m) is ModuleType]
+    files = [file for scope in modules if str(file := scope.get("__file__")).endswith(".py")]
+    own = [file for file in files if any(is_own(file, package) for package in packages)]
+    return list(dict.fromkeys([*homes, *_SHIPPED, *own]))
 
 
 def _homes(module: ModuleType) -> tuple[str, ...]:

@@ -10,6 +10,8 @@ from solver import InputError
 
 RATIO, INFEASIBLE, EXCEPTION, HANG = "ratio", "infeasible", "exception", "hang"
 NONDETERMINISTIC, INCOMPLETE, MEMORY = "nondeterministic", "incomplete", "memory"
+FALSE = "false"
+"""A lemma returned `False`. Its other failure of its own is `words.ASSERTION`."""
 CRASH = "Crash"
 """The type name in the `detail` of an exception that took the whole process down."""
 
@@ -20,7 +22,7 @@ Rows = tuple[tuple[Any, ...], ...]
 
 
 class BrokenTest(InputError):
-    """The user's predicate or notion gave no answer on some instance."""
+    """The user's code gave no answer that we can judge by, such as a predicate that raised."""
 
 
 def packed(rows: Iterable[Iterable[Fraction]]) -> Rows:
@@ -33,7 +35,9 @@ class Answer(NamedTuple):
 
     `rounded` lists (agent, item, possible error) for the fractions that came as floats.
     A variant of the lone divider adds its `steps` as JSON, and how far it was from failing.
-    An exception adds its `traceback`, a line for each frame.
+    An exception adds its `traceback`, a line for each frame. `tested` is the ratio by the user's
+    own notion, and how much higher it may be if it came as a float. `plain` says that the code
+    could not take fractions, and answered on plain numbers. The other fields are those of `Call`.
     """
 
     failure: str | None = None
@@ -43,6 +47,15 @@ class Answer(NamedTuple):
     steps: tuple[dict[str, Any], ...] = ()
     distance: float | None = None
     traceback: tuple[str, ...] = ()
+    rejected: bool = False
+    tested: tuple[Fraction, Fraction] | None = None
+    plain: bool = False
+    place: str = ""
+    sides: tuple[str, ...] = ()
+    choices: tuple[int, ...] = ()
+    counts: tuple[int, ...] = ()
+    events: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @property
     def fatal(self) -> bool:
@@ -53,4 +66,4 @@ class Answer(NamedTuple):
     def essence(self) -> tuple[Any, ...]:
         """What two calls must agree on. Messages may hold addresses or times."""
         kind = self.detail.partition(":")[0] if self.failure == EXCEPTION else None
-        return self.failure, kind, self.matrix
+        return self.failure, kind, self.matrix, self.rejected

@@ -1,4 +1,4 @@
-"""Calls to the user's algorithm in a child process, within limits on time and memory."""
+"""Calls to the user's code in a child process, within limits on time and memory."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -23,11 +24,11 @@ from search.algorithms.messages import (
     Rows,
     packed,
 )
-from search.algorithms.specs import NOUNS, resolve
+from search.algorithms.specs import resolve
 from search.algorithms.watch import LOAD_LIMIT, Watch
 from search.basics.children import Child
 from search.basics.sizes import format_bytes
-from search.question import Question
+from search.question import ROLES, Question
 from solver import Budget, InputError, Instance, Undecided
 from solver.basics.limits import printable
 from solver.notions import MMS
@@ -36,12 +37,15 @@ from solver.notions import MMS
 class Runner:
     """Keeps one child, and starts another when that one has hung or died."""
 
-    def __init__(self, question: Question, quiet: bool = True, seed: int = 0) -> None:
+    def __init__(
+        self, question: Question, quiet: bool = True, seed: int = 0, hash_seed: int | None = None
+    ) -> None:
         if not question.code:
             raise InputError("name the algorithm as file.py:function or module:function")
         if not 0 < question.call_limit < float("inf"):
             raise InputError(f"the call limit is a positive time, not {question.call_limit}")
         self._question, self._quiet, self._seed = question, quiet, seed
+        self._env = {} if hash_seed is None else {"PYTHONHASHSEED": str(hash_seed)}
         pickles = dict(question.pickles)
         self._code = {
             role: (os.path.join(question.folder, spec), pickles[role])
@@ -50,9 +54,10 @@ class Runner:
             for role, spec in question.code.items()
         }
         self._child: Child | None = None
-        self.kinds: tuple[str, ...] | None = None
-        self.replaced: list[str] = []
-        self.novel = False
+        self._role = ""
+        """Of the code that the child runs now, unless that is the lemma or the algorithm."""
+        self.facts: dict[str, Any] = {}
+        """What the child found out about the code when it loaded it."""
         self._start(Budget())
 
     def call(
@@ -62,17 +67,18 @@ class Runner:
         shares: Sequence[Fraction],
         rho: Fraction,
         policy: str,
+        choices: Sequence[int],
         budget: Budget,
     ) -> Answer:
         """One call on `instance`, whose packed values are `values`. Only a variant spends work."""
         if self._child is None:
             self._start(budget)
         q, variant = self._question, None
-        if self.kinds is not None:
+        if self.facts["kinds"] is not None:
             settings = tuple(shares), policy, q.rules.to_json(), self._seed
             variant = budget.seconds_left, budget.work, *settings
         fields = values, instance.divisible, instance.agents, instance.items
-        reply = self._ask(("call", fields, rho, variant), q.call_limit, budget)
+        reply = self._request(("call", fields, rho, choices, variant), budget)
         if isinstance(reply, Answer):
             return reply
         answer, work = reply
@@ -84,20 +90,26 @@ class Runner:
 
     def admits(self, instance: Instance, budget: Budget) -> bool:
         """Whether the user's predicate, if there is one, holds of `instance`."""
-        return not self._question.assume or bool(self._condition("assume", instance, budget))
+        if not self._question.assume:
+            return True
+        fields = packed(instance.values), instance.divisible, instance.agents, instance.items
+        if (holds := self._request(("admits", fields), budget, "assume")) is None:
+            raise Undecided("the predicate ran out of budget")
+        return bool(holds)
 
-    def test(self, instance: Instance, matrix: Rows, budget: Budget) -> tuple[Fraction, Fraction]:
-        """The ratio by the user's own notion, and by how much rounding may have lowered it."""
-        ratio, error = self._condition("test", instance, budget, matrix)
-        return ratio, error
+    def generate(self, seed: int, n: int, m: int) -> Instance | None:
+        made = self._request(("generate", seed, n, m, self._question.rho), Budget(), "generator")
+        return made and Instance.from_json(made)
 
-    def _condition(self, request: str, instance: Instance, budget: Budget, *more: Any) -> Any:
+    def _request(self, request: tuple[Any, ...], budget: Budget, role: str = "") -> Any:
+        """`_ask`, where only the code under test may hang or crash."""
         if self._child is None:
             self._start(budget)
-        fields = packed(instance.values), instance.divisible, instance.agents, instance.items
-        reply = self._ask((request, fields, *more), self._question.call_limit, budget)
-        if isinstance(reply, Answer):
-            raise BrokenTest(f"your {'test' if more else 'predicate'} failed: {reply.detail}")
+        self._role = role
+        reply = self._ask(request, self._question.call_limit, budget)
+        if isinstance(reply, Answer) and self._role:
+            noun = "test" if self._role == "notion" else ROLES[self._role]
+            raise BrokenTest(f"your {noun} failed: {reply.detail}")
         return reply
 
     def host(self, job: Any, arguments: tuple[Any, ...]) -> Any:
@@ -119,25 +131,32 @@ class Runner:
             self._child = None
 
     def _start(self, budget: Budget) -> None:
-        self._child = Child("search.algorithms.child", self._quiet)
+        self._child = Child(
+            "search.algorithms.child", self._quiet, **({"env": self._env} if self._env else {})
+        )
         self._watch = Watch(self._child, self._question.memory_limit)
         q, paths = self._question, [os.path.abspath(path) for path in sys.path]
         with tempfile.NamedTemporaryFile(prefix="mms-stress-") as file:
             file.truncate(BOARD_BYTES)
             self._board = Board(file.name)
-            request = "load", self._code, q.notion, q.complete, paths, file.name
+            request = "load", self._code, replace(q, pickles=()), paths, file.name
             reply = self._ask(request, LOAD_LIMIT, budget)
         if isinstance(reply, Answer):
             reply = {"error": f"while importing it, {reply.detail.removeprefix(f'{CRASH}: ')}"}
         elif reply.get("kinds") is not None and (q.notion != MMS or q.complete):
             cause = "a variant of the lone divider has many runs, and is tested only for mms"
             reply = {"role": "algorithm", "error": f"{cause}; wrap one run in a function"}
+        elif reply.get("kinds") is not None and q.policy == "careful":
+            reply = {
+                "role": "algorithm",
+                "error": "the careful policy is for the paper's own steps",
+            }
         if "error" in reply:
             self.close()
             roles = [reply["role"]] if "role" in reply else q.code
-            named = " or ".join(f"{NOUNS[role]} {printable(q.code[role])}" for role in roles)
+            named = " or ".join(f"{ROLES[role]} {printable(q.code[role])}" for role in roles)
             raise InputError(f"{named}: {reply['error']}")
-        self.kinds, self.replaced, self.novel = reply["kinds"], reply["replaced"], reply["novel"]
+        self.facts = reply
 
     def _ask(
         self, request: tuple[Any, ...], limit: float, budget: Budget, job: bool = False
@@ -152,8 +171,10 @@ class Runner:
                 reply = child.pipe.recv()
                 if isinstance(reply, BrokenTest):
                     raise reply
-                if reply not in (ALIVE, COMPILING):
+                if not isinstance(reply, str):
                     return reply
+                if reply not in (ALIVE, COMPILING):
+                    self._role = reply
                 allowed = LOAD_LIMIT if reply == COMPILING else limit
             memory = format_bytes(self._question.memory_limit)
             details = {

@@ -20,7 +20,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from solver import InputError
+from search.question import ROLES
+from solver import InputError, two_thirds
 from solver.basics.limits import printable
 
 ROOT_MARK = "/./"
@@ -28,8 +29,8 @@ ROOT_MARK = "/./"
 
 UNSAVED = "<unsaved>"
 """In place of the file, for a function that has no name in one."""
-NOUNS = {"algorithm": "algorithm", "notion": "notion", "assume": "predicate"}
-"""For each role that a user's code can have, what a message calls it."""
+BUILT_IN = {"two-thirds": "solver.optimal:two_thirds"}
+"""Algorithms of our own, which a name alone selects."""
 
 loading = False
 """True in the child while it imports the user's file."""
@@ -43,7 +44,8 @@ def split(spec: str, role: str = "algorithm") -> tuple[str, str]:
     place, _, name = spec.rpartition(":")
     if not place or not _is_dotted(name):
         raise InputError(
-            f"name the {NOUNS[role]} as file.py:function or module:function, "
+            f"name the {ROLES[role]} as file.py:function or module:function, "
+            f"{'or two-thirds, ' * (role == 'algorithm')}"
             f"not '{printable(spec)}'"
         )
     return place, name
@@ -53,8 +55,12 @@ def resolve(spec: str, folder: str = "", role: str = "algorithm") -> str:
     """A spec that names, from any working directory, the code that `spec` names from `folder`."""
     if loading:
         raise Reentered
+    if role == "algorithm" and spec in BUILT_IN:
+        return BUILT_IN[spec]
+    if spec in BUILT_IN.values() or spec.startswith("search.attacks:"):  # she may have a `search`
+        return spec
     place, name = split(spec, role)
-    where, root = f"{NOUNS[role]} {printable(spec)}", Path(folder).absolute()
+    where, root = f"{ROLES[role]} {printable(spec)}", Path(folder).absolute()
     if place == UNSAVED:
         raise InputError(f"{where}: no file held it; save it in one, and name that")
     if place.endswith(".py") or not _is_dotted(place):
@@ -79,8 +85,10 @@ def describe(code: Any, role: str = "algorithm") -> tuple[str, str]:
     if isinstance(code, str):
         resolve(code, role=role)
         return code, ""
+    if code is two_thirds and role == "algorithm":
+        return "two-thirds", ""
     if not callable(code):
-        raise InputError(f"the {NOUNS[role]} is a function, not a {type(code).__name__}")
+        raise InputError(f"the {ROLES[role]} is a function, not a {type(code).__name__}")
     try:
         place, name = split(spec_of(code))
     except InputError:
@@ -97,7 +105,7 @@ def describe(code: Any, role: str = "algorithm") -> tuple[str, str]:
         if place != UNSAVED:
             return spec, ""
         raise InputError(
-            f"the {NOUNS[role]} runs in another process, but cannot be pickled ({error}); "
+            f"the {ROLES[role]} runs in another process, but cannot be pickled ({error}); "
             "define it at the top level of a file"
         ) from None
     return spec, base64.b64encode(pickled).decode()
@@ -129,7 +137,7 @@ def is_same(recorded: str, folder: str, typed: str) -> bool:
 def short_name(spec: str) -> str:
     """Without folders, packages and `.py`."""
     place, _, name = spec.rpartition(":")
-    return f"{re.split('[./]', place.removesuffix('.py'))[-1]}:{name}"
+    return spec if not place else f"{re.split('[./]', place.removesuffix('.py'))[-1]}:{name}"
 
 
 def spec_of(function: Any) -> str:

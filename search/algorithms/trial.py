@@ -1,4 +1,4 @@
-"""What an algorithm's answers on one instance amount to."""
+"""What the answers of a lemma or an algorithm on one instance amount to."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from fractions import Fraction
 from typing import Any
 
 from search.algorithms.messages import (
-    EXCEPTION,
     INCOMPLETE,
     MEMORY,
     NONDETERMINISTIC,
@@ -15,7 +14,7 @@ from search.algorithms.messages import (
     Answer,
     Rows,
 )
-from search.finding import Finding, make_finding
+from search.finding import Finding, lemma_finding, make_finding
 from search.question import Question
 from solver import Budget, Instance, Undecided
 from solver.basics.allocation import worst_ratio
@@ -26,7 +25,7 @@ from solver.policies import SERVED, STUCK, undecided
 class Trial:
     """`answer`, measured under the notion. `other` is set if a repeat gave a different one.
 
-    `shares` are empty if the notion has none. `tested` is what a user's own notion says.
+    `shares` are empty if the notion has none.
     """
 
     def __init__(
@@ -37,11 +36,11 @@ class Trial:
         shares: Sequence[Fraction],
         answer: Answer,
         budget: Budget | None = None,
-        tested: tuple[Fraction, Fraction] | None = None,
     ) -> None:
         self.question, self.instance, self.shares, self.answer = question, instance, shares, answer
         self._packed = Instance.unchecked(values, instance.divisible)  # for integer arithmetic
-        self._budget, self._tested = budget, tested
+        self._budget = budget
+        self._tested = tested = answer.tested
         self.other: Answer | None = None
         feasible = answer.matrix and not answer.failure
         self.dues = self._dues(answer.matrix) if feasible and not tested else []
@@ -61,7 +60,8 @@ class Trial:
         if other and answer.matrix and other.matrix:
             return NONDETERMINISTIC, "two calls on this instance returned different allocations"
         if other:
-            one, two = (f'"{a.detail}"' if a.detail else "an allocation" for a in (answer, other))
+            passed = "no failure" if self.question.lemma else "an allocation"
+            one, two = (f'"{a.detail}"' if a.detail else passed for a in (answer, other))
             return NONDETERMINISTIC, f"one call on this instance gave {one}, and another {two}"
         if answer.failure or not (self.short or self.leftover):
             return answer.failure, answer.detail
@@ -97,35 +97,41 @@ class Trial:
                 return False
         return bool(rounded)
 
-    def finding(self, variant: bool) -> Finding:
-        q, (failure, detail) = self.question, self.verdict()
-        details: dict[str, Any] = {
-            "algorithm": q.algorithm,
-            "failure": failure,
-            "detail": detail,
-            "allocation": _text(self.answer.matrix),
-            "call_limit": q.call_limit,
-            "notion": q.notion,
-        }
+    def finding(self, judge: Any) -> Finding:
+        q, answer, (failure, detail) = self.question, self.answer, self.verdict()
+        details: dict[str, Any] = {"failure": failure, "detail": detail}
+        if q.lemma:
+            about = {"lemma": q.lemma, "statement": judge.statement, "takes_rho": judge.takes_rho}
+            details = {**about, **details, "call_limit": q.call_limit}
+            known = {"place": answer.place, "sides": list(answer.sides)}
+            details.update({key: value for key, value in known.items() if value and not self.other})
+        else:
+            details = {"algorithm": q.algorithm, **details, "allocation": _text(answer.matrix)}
+            details.update(call_limit=q.call_limit, notion=q.notion)
+        told = {"choices": list(answer.choices), "notes": list(answer.notes)}
+        details.update({key: value for key, value in told.items() if value})
         if q.complete:
             details.update(complete=True)
         if failure == MEMORY:
             details.update(memory_limit=q.memory_limit)
-        if failure == EXCEPTION and self.answer.traceback:
-            details.update(traceback=list(self.answer.traceback))
+        if answer.traceback and not self.other:
+            details.update(traceback=list(answer.traceback))
+        if q.lemma:
+            rho = q.rho if judge.takes_rho else Fraction(1)
+            return lemma_finding(rho, q.rules, self.instance, **details)
         if failure == RATIO:
             details.update(ratio=str(self.worst), unserved=self.unserved)
         if self.other:
             details.update(other_allocation=_text(self.other.matrix))
-        if variant:
-            details.update(policy=q.policy, variant_steps=list(self.answer.steps))
+        if judge.kinds is not None:
+            details.update(policy=q.policy, variant_steps=list(answer.steps))
         return make_finding("algorithm", q.rho, q.rules, self.instance, self.shares, **details)
 
     def result(self) -> dict[str, Any]:
         """In the form of `Result.to_json()`, with `failure` and `detail`."""
         failure, detail = self.verdict()
         usual = self.question.notion == MMS
-        blank = undecided(self.instance, self.shares if usual else None).to_json()
+        blank = undecided(self.instance, self.shares or None if usual else None).to_json()
         if not usual:
             owed = [
                 max([d.owed for d in self.dues if d.agent == i], default=0)
@@ -135,6 +141,10 @@ class Trial:
             blank.update(
                 notion=self.question.notion, ratio=None if self.worst is None else str(self.worst)
             )
+        told = {"choices": self.answer.choices, "notes": self.answer.notes}
+        blank.update({key: list(value) for key, value in told.items() if value})
+        if self.answer.plain:
+            blank["plain_numbers"] = True
         if self.answer.traceback:
             blank["traceback"] = list(self.answer.traceback)
         return {

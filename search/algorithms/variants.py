@@ -35,13 +35,13 @@ class Heartbeat(Budget):
 
 def run_variant(
     variant: LoneDivider,
-    instance: Instance,
-    rho: Fraction,
     budget: Budget,
     shares: Sequence[Fraction],
     policy: str,
     rules: dict[str, str],
     seed: int,
+    instance: Instance,
+    rho: Fraction,
 ) -> Answer:
     game = Game(instance, shares, rho, Rules(**rules), budget, plain=True)
     result = play(game, variant, free_items_first) if policy == "adversarial" else None

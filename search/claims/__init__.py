@@ -30,4 +30,6 @@ def open_judge(question: Question) -> Judge:
     """The caller closes it."""
     claim = claim_named(question.claim)
     judge = claim.open(question)
-    return Restricted(judge, claim.own_code) if question.restrictions else judge
+    return (
+        Restricted(judge, claim.own_code) if question.restrictions or question.generator else judge
+    )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from fractions import Fraction
 from typing import Any
 
 from search.question import OUTSIDE, UNKNOWN, Assessment, Judge, T
@@ -19,15 +18,17 @@ class Restricted(Judge):
     def __init__(self, judge: Judge, asks_predicate: bool) -> None:
         self.question, self.steering, self._judge = judge.question, judge.steering, judge
         self.replaced, self._runner = judge.replaced, None
-        if self.question.assume and not asks_predicate:
+        self.takes_rho, self.statement = judge.takes_rho, judge.statement
+        if self.question.code and not asks_predicate:
             from search.algorithms.runner import Runner
 
             self._runner = Runner(self.question)
 
-    def at(self, rho: Fraction) -> Judge:
-        other = super().at(rho)
-        vars(other).update(_judge=self._judge.at(rho))
-        return other
+    def _changed(self, **fields: Any) -> Judge:
+        return super()._changed(_judge=self._judge._changed(**fields), **fields)
+
+    def generate(self, seed: int, n: int, m: int) -> Instance | None:
+        return (self._runner or self._judge).generate(seed, n, m)
 
     def admits(self, instance: Instance, budget: Budget) -> bool:
         return self._passes(instance, budget) and self._judge.admits(instance, budget)
@@ -52,7 +53,7 @@ class Restricted(Judge):
         except Undecided:
             return Assessment(UNKNOWN)
         assessment = judge(instance, budget)
-        if assessment.finding is not None:
+        if assessment.finding is not None and self.question.restrictions:
             assessment.finding["restrictions"] = self.question.restrictions
         return assessment
 

@@ -19,18 +19,23 @@ from strategies.space import GOODS, parse_values
 rules_options = together(smallest_option, divider_option)
 algorithm_options = together(
     click.option(
-        "--algorithm", metavar="SPEC", help="Your own: file.py:function or module:function."
+        "--algorithm",
+        metavar="SPEC",
+        help="Your own, as file.py:function or module:function; or two-thirds.",
     ),
     click.option(
         "--call-limit",
         type=DURATION,
-        help=f"Limit for one call of your algorithm.  [default: {CALL_LIMIT:g}s]",
+        help=f"Limit for one call of your code.  [default: {CALL_LIMIT:g}s]",
     ),
     click.option(
         "--memory-limit",
         type=Parsed("size", parse_bytes),
         help=f"Limit for its process, in each worker.  [default: {format_bytes(MEMORY_LIMIT)}]",
     ),
+)
+lemma_option = click.option(
+    "--lemma", metavar="SPEC", help="A function of yours that must not raise or return False."
 )
 notion_options = together(
     click.option(
@@ -61,6 +66,7 @@ question_options = together(
         help="What a finding says. existence: no allocation at all reaches rho.",
     ),
     rules_options,
+    lemma_option,
     algorithm_options,
     notion_options,
     assume_option,
@@ -74,6 +80,7 @@ goods_options = together(
     ),
     click.option("--identical", is_flag=True, default=None, help="All agents are the same."),
 )
+without_option = click.option("--without", hidden=True, help="Tactics to switch off, with commas.")
 seed_option = click.option(
     "--seed", type=whole(0, 2**128), metavar="S", help="By default, a new one."
 )

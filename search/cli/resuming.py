@@ -9,19 +9,19 @@ from typing import Any
 
 from search.cli import options
 from search.plan import Search
-from search.question import Question, names_code
+from search.question import ROLES, Question, names_code
 from solver import InputError
-
-CODE = ("algorithm", "notion", "assume")
 
 
 def resumed(folder: Path, flags: dict[str, Any]) -> list[Search]:
     """The run's searches, with the code that `flags` name again, wherever that is now."""
     from search.runs.folder import read_settings
 
-    typed = {role: flags[role] for role in CODE if flags.get(role)}
-    if not names_code(typed.get("notion", "")):
-        typed.pop("notion", None)
+    typed = {role: flags[role] for role in ROLES if flags.get(role)}
+    for role in {"notion", "generator"} & typed.keys():  # these also have built-in names
+        if not (own := [name for name in typed.pop(role).split(",") if names_code(name)]):
+            continue
+        typed[role] = flags[role] if role == "notion" else own[0]
     fixed = {name: value for name, value in flags.items() if name not in typed}
     options.refuse_with("--resume", fixed, "a run keeps its settings")
     searches = read_settings(folder).searches
@@ -43,7 +43,11 @@ def _check(folder: Path, question: Question, typed: dict[str, str]) -> None:
     if any(str(spec).startswith(UNSAVED) for spec in question.code.values()):
         raise InputError(f"{folder} tests a function that no file held, so it cannot go on")
     for role in typed.keys() - question.code.keys():
-        why = "tests the paper's algorithm" if role == "algorithm" else "was started without one"
+        why = (
+            "tests the paper's algorithm"
+            if role == "algorithm" and not question.lemma
+            else "was started without one"
+        )
         raise InputError(f"{folder} {why}, so it takes no --{role}")
     for role, recorded in question.code.items():
         if role not in typed or not is_same(str(recorded), question.folder, typed[role]):

@@ -9,9 +9,10 @@ import click
 
 from search.cli import options
 from search.cli.common import DURATION, RHO, SPAN, json_option, whole
-from search.cli.resuming import CODE, resumed
-from search.cli.sections import Sectioned
+from search.cli.resuming import resumed
+from search.cli.sections import Sectioned, Several
 from search.plan import ENGINES, GENERATOR_NAMES, make_search
+from search.question import ROLES, names_code
 from search.runs.settings import DEFAULT_SECONDS, Limits, Settings
 
 _COUNT = whole(1, 10**18)
@@ -34,8 +35,16 @@ _COUNT = whole(1, 10**18)
 @click.option(
     "--generator",
     metavar="NAMES",
-    help=f"Some of {', '.join(GENERATOR_NAMES)}, with commas. Also: indivisible.",
+    help=f"Some of {', '.join(GENERATOR_NAMES)}, with commas. Also: indivisible, and your own "
+    "file.py:function(rng, n, m).",
 )
+@click.option(
+    "--start",
+    cls=Several,
+    metavar="FILES",
+    help="Instances or findings to begin with, or folders of them.",
+)
+@options.without_option
 @click.option("--campaign", metavar="FILE", help="Searches listed in a TOML file; or: night.")
 @options.resume_option
 @click.option(
@@ -59,7 +68,9 @@ def command(
 
     limits = Limits(*(flags.pop(name) for name in ("time", "trials", "findings", "plateau")))
     how = {name: flags.pop(name) for name in ("out", "jobs", "scheduler", "expect", "as_json")}
-    own = options.given({name: flags.pop(name) for name in (*CODE, "call_limit", "memory_limit")})
+    own = options.given({name: flags.pop(name) for name in (*ROLES, "call_limit", "memory_limit")})
+    if not names_code(own.get("generator", ":")):
+        flags["generator"] = own.pop("generator")
     if resume is not None:
         fixed = {**flags, "campaign": campaign, "seed": seed}
         ctx.exit(drive(resume, limits, **how, searches=resumed(resume, {**fixed, **own})))
@@ -69,7 +80,7 @@ def command(
         options.refuse_with("--campaign", flags, "the file lists the searches")
         searches, its_seed, its_limits = read_campaign(campaign, **own)
         seed, limits = its_seed if seed is None else seed, its_limits.overridden(limits)
-    elif flags["rho"] is None and "notion" not in own:
+    elif flags["rho"] is None and not {"notion", "lemma"} & own.keys():
         raise click.UsageError("give --rho, as in: stress run --rho 0.65")
     else:
         searches = [make_search(**options.given(flags), **own)]

@@ -26,6 +26,7 @@ from strategies.space import Space, parse_values
     help="What to decide; may be repeated.  [default: adversarial]",
 )
 @options.rules_options
+@options.lemma_option
 @options.algorithm_options
 @options.notion_options
 @options.assume_option
@@ -47,7 +48,7 @@ from strategies.space import Space, parse_values
 def command(ctx: click.Context, /, resume: Path | None, time: float | None, **flags: Any) -> None:
     """Decide every instance of a finite class, up to symmetry.
 
-    The order may matter to your own algorithm or predicate, so these get every order.
+    The order may matter to your own code, so that gets every order, and every choice.
     Exits with 3 if nothing is found and the class is not fully decided.
     """
     from search.claims import claim_named, open_judge
@@ -59,14 +60,13 @@ def command(ctx: click.Context, /, resume: Path | None, time: float | None, **fl
     if resume is not None:
         searches = resumed(resume, {"policy": flags.pop("claims"), **flags})
         ctx.exit(drive(resume, Limits(time), **how, searches=searches))
-    if flags["rho"] is None and flags["notion"] is None:
+    if flags["rho"] is None and flags["notion"] is None and flags["lemma"] is None:
         raise click.UsageError("give --rho, as in: stress sweep --rho 2/3 --agents 2-3")
     claims, values = flags.pop("claims"), flags.pop("values")
     sizes = flags.pop("agents") or (2, 4), flags.pop("items") or (1, 8)
     goods, identical = flags.pop("goods"), bool(flags.pop("identical"))
-    questions = [
-        make_question(claim=c, **options.given(flags)) for c in dict.fromkeys(claims or CLAIMS[:1])
-    ]
+    claims = claims or [None if flags["lemma"] else "adversarial"]
+    questions = [make_question(claim=c, **options.given(flags)) for c in dict.fromkeys(claims)]
     space = Space(
         *sizes, claim_named(questions[0].claim).goods(questions[0], goods), identical, values or ()
     )

@@ -1,0 +1,144 @@
+"""In the child: one call on exact numbers, as an `Answer` for the judge."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from search.algorithms.errors import explain
+from search.algorithms.hosting import Hosted
+from search.algorithms.messages import EXCEPTION, FALSE, INFEASIBLE, Answer
+from search.algorithms.returns import exact_number
+from search.tracing.words import (
+    ASSERTION,
+    ASSUMPTION,
+    FAILED,
+    OPPOSITE,
+    REJECTED,
+    UNDECIDED,
+    Call,
+    Leaf,
+    is_number,
+)
+from solver import Instance, Undecided
+from solver.basics.limits import printable
+from solver.basics.whole import Whole
+
+_MOST_NOTES, _LONGEST_NOTE, _LONGEST_VALUE = 200, 1000, 200
+"""A finding stays a small file, whatever the code notes."""
+
+
+def answer(
+    hosted: Hosted,
+    instance: Instance,
+    rho: Fraction,
+    choices: Sequence[int],
+    folder: str,
+    body: Any,
+) -> Answer:
+    """`body` runs a variant of the lone divider, and returns an `Answer` itself."""
+    call, plain = told(hosted, instance, rho, choices, body)
+    if call.status == UNDECIDED:
+        raise Undecided("the budget ran out")
+    found = call.returned if body and call.returned else Answer()
+    if call.status == REJECTED:
+        found = Answer(rejected=True)
+    elif call.error is not None:
+        detail, trace = explain(call.error, folder)
+        found = Answer(call.failure, detail, traceback=trace, place=call.place)
+    elif call.failure == FALSE:
+        found = Answer(FALSE, "it returns False")
+    elif call.failure == INFEASIBLE:
+        found = Answer(INFEASIBLE, call.detail, call.allocation, tuple(call.rounded))
+    elif call.allocation:
+        found = Answer(matrix=call.allocation, rounded=tuple(call.rounded))
+        if hosted.test:
+            ratio, error = exact_number(call.dues[0].has)
+            found = found._replace(tested=(Fraction(ratio), Fraction(error or 0)))
+    if found.failure in (ASSERTION, FALSE) and (leaves := deciding(call)):
+        found = _with_sides(found, leaves)
+    return found._replace(
+        plain=plain,
+        distance=call.distance if hosted.is_lemma else found.distance,
+        choices=tuple(call.choices),
+        counts=tuple(call.counts),
+        events=tuple(map(printable, call.events)),
+        notes=tuple(printable(text[:_LONGEST_NOTE]) for text in call.notes[-_MOST_NOTES:]),
+    )
+
+
+def told(
+    hosted: Hosted, instance: Instance, rho: Fraction, choices: Sequence[int], body: Any = None
+) -> tuple[Call, bool]:
+    """The call with its notes, and whether it had to be made on plain numbers.
+
+    NumPy and others refuse a `Fraction` where they take an `int` or a `float`. That is our choice
+    of type and not a fault in her code, so then the call on plain numbers counts.
+    """
+
+    def run(values: Any, rho: Any) -> Call:
+        given = Instance.unchecked(values, instance.divisible)
+        vars(given).update(agents=instance.agents, items=instance.items)
+        return hosted.run(given, rho, choices, body=body, measure=False)
+
+    hosted.telling = True
+    try:
+        call = run(instance.values, rho)
+        if body or not _may_be_about_types(call):
+            return call, False
+        whole = all(v.denominator == 1 for row in instance.values for v in row)
+        number: Any = (lambda v: Whole(v.numerator)) if whole else float
+        values = tuple(tuple(map(number, row)) for row in instance.values)
+        for plain_rho in rho, float(rho):
+            if not _may_be_about_types(again := run(values, plain_rho)):
+                rounded = not whole or plain_rho is not rho
+                if rounded and hosted.is_lemma and again.status == FAILED:
+                    again.status = UNDECIDED  # our rounding may be what broke it
+                return again, True
+        return call, False
+    finally:
+        hosted.telling = False
+
+
+def _may_be_about_types(call: Call) -> bool:
+    return call.failure == EXCEPTION and isinstance(call.error, TypeError | AttributeError)
+
+
+def deciding(call: Call) -> list[Leaf]:
+    """The comparisons that made the call's last assertion or verdict fail, if that ended it."""
+    check = call.checks[-1] if call.checks else None
+    if check is None or check.held or check.kind == ASSUMPTION:
+        return []
+    return check.decisive if check.kind != ASSERTION or check.place == call.place else []
+
+
+def shown(value: Any) -> str:
+    """A value as a mathematician would write it."""
+    if isinstance(value, list | tuple) and type(value) in (list, tuple):
+        text = ", ".join(map(shown, value[:_LONGEST_VALUE]))
+        text = f"[{text}]" if type(value) is list else f"({text})"
+    else:
+        try:
+            text = str(value) if is_number(value) else repr(value)
+        except Exception:
+            text = f"a {type(value).__name__}"
+    return printable(text if len(text) <= _LONGEST_VALUE else f"{text[:_LONGEST_VALUE]}...")
+
+
+def relation_of(leaf: Leaf) -> str:
+    """As it held."""
+    site, _, _, result = leaf
+    return site.relation if result else OPPOSITE[site.relation]
+
+
+def _with_sides(found: Answer, leaves: list[Leaf]) -> Answer:
+    site, left, right, result = leaf = leaves[-1]
+    sides = shown(left), relation_of(leaf), shown(right)
+    written = printable(f"{site.left} {site.relation} {site.right}")
+    detail = f"{found.detail}: {written} is {str(bool(result)).lower()}, as {' '.join(sides)}"
+    rational = all(isinstance(x, int | Fraction) and type(x) is not bool for x in (left, right))
+    whole = rational and not any(side.endswith("...") for side in sides)
+    return found._replace(
+        detail=detail, sides=sides if whole else (), place=found.place or site.place
+    )
