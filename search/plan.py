@@ -102,7 +102,7 @@ def make_question(
 ) -> Question:
     """A question from options as a user writes them. Code is a spec or a function.
 
-    Under another notion than `mms`, `rho` is 1 unless given. A lemma needs one only if it takes one.
+    Under another notion than `mms`, `rho` is 1 unless given. A lemma may need none.
     """
     if claim is not None and claim not in CLAIMS:
         raise InputError(f"the claim is one of {', '.join(CLAIMS)}, not {claim!r}")
@@ -215,7 +215,7 @@ def _starts(given: Any, space: Space) -> tuple[dict[str, Any], ...]:
             sized = replace(space, items=space.items or (1, MAX_ITEMS))
             if not (sized.holds_size(instance.n, instance.m) and space.allows(instance)):
                 raise InputError(
-                    f"{source if named else 'an instance to start from'}: it has {instance.n} agents "
+                    f"{source if named else 'start'}: it has {instance.n} agents "
                     f"and {instance.m} items, and is not among the instances to be searched; "
                     "see --agents, --items, --goods, --identical and --values"
                 )

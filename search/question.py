@@ -61,7 +61,7 @@ class Question:
     folder: str = ""
     """Where the names of code were typed; by default, the working directory."""
     pickles: tuple[tuple[str, str], ...] = ()
-    """For code that was passed as a function: its role and its pickle. Run folders never keep these."""
+    """For each function that was passed: its role and its pickle. Run folders never keep these."""
     within: Space | None = None
     """The restrictions on valuations, which findings record. Its sizes mean nothing."""
     lemma: str | None = None
@@ -199,7 +199,7 @@ class Judge(ABC):
         """A cheaper `assess`, which may answer `UNKNOWN` with a finite distance."""
         return self.assess(instance, budget)
 
-    def host(self, job: Callable[..., T], *arguments: Any) -> T:
+    def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
         """`job(hosted, *arguments)`, run where the code under test is. See `Hosted`."""
         raise TypeError(f"the {self.question.claim} claim has no code to run a job beside")
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
@@ -64,7 +65,7 @@ def answer(
         choices=tuple(call.choices),
         counts=tuple(call.counts),
         events=tuple(map(printable, call.events)),
-        notes=tuple(printable(text[:_LONGEST_NOTE]) for text in call.notes[-_MOST_NOTES:]),
+        notes=tuple(map(as_note, call.notes[-_MOST_NOTES:])),
     )
 
 
@@ -113,6 +114,14 @@ def deciding(call: Call) -> list[Leaf]:
     return check.decisive if check.kind != ASSERTION or check.place == call.place else []
 
 
+def as_note(text: str) -> str:
+    """A list of values prints as `[Fraction(1, 2), Fraction(3, 1)]`, and reads as `[1/2, 3]`."""
+    short = re.sub(
+        r"Fraction\((-?\d+)(?:, 1|, (\d+))\)", lambda x: "/".join(filter(None, x.groups())), text
+    )
+    return printable(" ".join(short.split())[:_LONGEST_NOTE])
+
+
 def shown(value: Any) -> str:
     """A value as a mathematician would write it."""
     if isinstance(value, list | tuple) and type(value) in (list, tuple):
@@ -136,7 +145,8 @@ def _with_sides(found: Answer, leaves: list[Leaf]) -> Answer:
     site, left, right, result = leaf = leaves[-1]
     sides = shown(left), relation_of(leaf), shown(right)
     written = printable(f"{site.left} {site.relation} {site.right}")
-    detail = f"{found.detail}: {written} is {str(bool(result)).lower()}, as {' '.join(sides)}"
+    because = f"{written} is {str(bool(result)).lower()}, as {' '.join(sides)}"
+    detail = f"{found.detail.replace('AssertionError: (', 'AssertionError (')}: {because}"
     rational = all(isinstance(x, int | Fraction) and type(x) is not bool for x in (left, right))
     whole = rational and not any(side.endswith("...") for side in sides)
     return found._replace(

@@ -14,8 +14,6 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-import numpy as np
-
 from search.algorithms.adapter import as_algorithm, as_lemma, statement_of
 from search.algorithms.answering import answer
 from search.algorithms.conditions import as_generator, as_predicate, as_test
@@ -181,6 +179,8 @@ class Host:
         return None if call.status == UNDECIDED else call.status != REJECTED
 
     def _generate(self, seed: int, n: int, m: int, rho: Fraction) -> dict[str, Any] | None:
+        import numpy as np
+
         assert self._hosted.generate
         try:
             return self._hosted.generate(np.random.default_rng(seed), n, m, rho).to_json()

@@ -60,12 +60,18 @@ class AlgorithmJudge(Judge):
     """
 
     def __init__(
-        self, question: Question, *, quiet: bool = True, seed: int = 0, hash_seed: int | None = None
+        self,
+        question: Question,
+        *,
+        quiet: bool = True,
+        seed: int = 0,
+        hash_seed: int | None = None,
+        budget: Budget | None = None,
     ) -> None:
         self.question = question
         built_in = not question.lemma and not names_code(question.notion)
         self._notion = notion_named(question.notion) if built_in else None
-        self._runner = Runner(question, quiet, seed, hash_seed)
+        self._runner = Runner(question, quiet, seed, hash_seed, budget)
         self._known: dict[tuple[Any, ...], tuple[Fraction, int]] = {}
         self._repeats = _Repeats()
         facts = self._runner.facts
@@ -86,9 +92,10 @@ class AlgorithmJudge(Judge):
     def generate(self, seed: int, n: int, m: int) -> Instance | None:
         return self._runner.generate(seed, n, m)
 
-    def host(self, job: Callable[..., T], *arguments: Any) -> T:
-        """`job` is a top-level function. Raises `Cut` if one of its calls hangs or crashes."""
-        result: T = self._runner.host(job, arguments)
+    def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
+        """`job` is a top-level function. Raises `Cut` if one of its calls hangs or crashes,
+        and `Undecided` once `budget` has no seconds left."""
+        result: T = self._runner.host(job, arguments, budget or Budget())
         return result
 
     def close(self) -> None:
@@ -196,7 +203,7 @@ class AlgorithmJudge(Judge):
             shares = self._shares(instance, values, budget)
         trial = Trial(self.question, instance, values, shares, answer, budget)
         if repeats is None:
-            sampled = hash((values, instance.divisible, choices)) % _SAMPLE == 0
+            sampled = hash((values, instance.divisible, *choices)) % _SAMPLE == 0
             repeats = int(bool(answer.failure or trial.short or trial.leftover or sampled))
             if self._repeats.erratic or not self._repeats.called:
                 repeats, self._repeats.called = _THOROUGH, True

@@ -100,8 +100,8 @@ class Reader:
                     "bundles; which is it? Return {agent: items}, or a matrix of Fractions"
                 )
             is_matrix = m <= 2 and not self._gives_bundles
-        misshapen = len(cells) > 2 and len(set(map(len, rows))) == 1 and are_items
-        if not is_matrix and (not are_items or (misshapen and set(cells) <= {0, 1})):
+        misshapen = are_items and len(cells) > 3 and set(cells) <= {0, 1}  # meant as a matrix
+        if not is_matrix and (misshapen or not are_items):
             raise _Unreadable(_NEITHER.format(n, m))
         self._gives_bundles = not is_matrix
         return rows if is_matrix else _from_bundles(dict(enumerate(rows)), instance)
@@ -145,7 +145,7 @@ def _index(key: Any, what: str, count: int, names: tuple[str, ...] | None) -> in
 
 
 def _make_exact(rows: list[list[Any]]) -> list[tuple[int, int, Fraction]]:
-    """Replace each cell that is no recording number by an `int` or a `Fraction`. Returns those rounded."""
+    """Make each cell an `int` or a `Fraction`, unless it records. Returns those rounded."""
     rounded = []
     for i, row in enumerate(rows):
         for j, x in enumerate(row):

@@ -38,7 +38,12 @@ class Runner:
     """Keeps one child, and starts another when that one has hung or died."""
 
     def __init__(
-        self, question: Question, quiet: bool = True, seed: int = 0, hash_seed: int | None = None
+        self,
+        question: Question,
+        quiet: bool = True,
+        seed: int = 0,
+        hash_seed: int | None = None,
+        budget: Budget | None = None,
     ) -> None:
         if not question.code:
             raise InputError("name the algorithm as file.py:function or module:function")
@@ -58,7 +63,7 @@ class Runner:
         """Of the code that the child runs now, unless that is the lemma or the algorithm."""
         self.facts: dict[str, Any] = {}
         """What the child found out about the code when it loaded it."""
-        self._start(Budget())
+        self._start(budget or Budget())
 
     def call(
         self,
@@ -112,11 +117,11 @@ class Runner:
             raise BrokenTest(f"your {noun} failed: {reply.detail}")
         return reply
 
-    def host(self, job: Any, arguments: tuple[Any, ...]) -> Any:
+    def host(self, job: Any, arguments: tuple[Any, ...], budget: Budget) -> Any:
         if self._child is None:
-            self._start(Budget())
+            self._start(budget)
         reply = self._ask(
-            ("job", pickle.dumps((job, arguments))), self._question.call_limit, Budget(), job=True
+            ("job", pickle.dumps((job, arguments))), self._question.call_limit, budget, job=True
         )
         if isinstance(reply, Answer):
             raise Cut(reply.detail, self._board.note())

@@ -57,8 +57,8 @@ class Restricted(Judge):
             assessment.finding["restrictions"] = self.question.restrictions
         return assessment
 
-    def host(self, job: Callable[..., T], *arguments: Any) -> T:
-        return self._judge.host(job, *arguments)
+    def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
+        return self._judge.host(job, *arguments, **({"budget": budget} if budget else {}))
 
     def close(self) -> None:
         self._judge.close()

@@ -18,7 +18,7 @@ _SECTIONS = {
 
 
 class Several(click.Option):
-    """In a `Sectioned` command, it takes all the words up to the next flag, as a glob gives them."""
+    """In a `Sectioned` command, it takes all words up to the next flag, as a glob gives them."""
 
     def __init__(self, *names: Any, **settings: Any) -> None:
         super().__init__(*names, **{**settings, "multiple": True})

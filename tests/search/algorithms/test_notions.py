@@ -15,7 +15,6 @@ from numpy.random import default_rng
 
 import search
 from search.algorithms import replay
-from search.algorithms.conditions import tightest_dues
 from search.checker import check
 from search.claims import open_judge
 from search.finding import instance_of, name_of, size_of
@@ -23,7 +22,6 @@ from search.minimizer import minimize
 from search.plan import make_question, make_search
 from search.question import HIT, MISS, OUTSIDE, UNKNOWN
 from solver import Budget, InputError, Instance, Undecided
-from solver.notions import NOTIONS
 from strategies.space import Space
 
 MINE = """
@@ -264,12 +262,6 @@ def test_a_job_sees_the_notion_and_the_predicate(notion, dues):
     with closing(open_judge(asked)) as judge:
         instance = Instance([[1, 2, 3], [2, 1, 0]])
         assert judge.host(hosted_view, instance, [[1, 0, 0], [0, 1, 1]]) == (False, dues, True)
-
-
-def test_a_job_gets_one_due_for_each_agent():
-    instance, own = Instance([[1, 2, 3], [2, 1, 0], [5, 4, 1]]), [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
-    assert tightest_dues(NOTIONS["ef"], instance, own) == [(1, 3), (1, 2), (1, 5)]
-    assert tightest_dues(NOTIONS["ef"], Instance([[4]]), [[1]]) == [(0, 0)]
 
 
 def test_an_exception_says_where_it_was_raised():

@@ -57,7 +57,8 @@ def test_agents_and_items_may_be_left_out():
     [
         (None, "it returned None"),
         ("110001", "type str"),
-        ([[0, 1], [2]], "use a dict from agent to items"),
+        ([[0, 1], [1]], "item 1 is given out 2 times"),
+        ([[0.5, 1], [2]], "nor a list of items for each agent"),
         ([[1, 0, 0]], "2 agents x 3 items"),
         ([iter(int, 1), [0, 0, 0]], "2 agents x 3 items"),
         ({0: [0], 1: [0]}, "item 0 is given out 2 times"),
