@@ -25,9 +25,12 @@ CLAIMS = tuple(name for name, claim in claims().items() if not claim.own_code)
 """Those that a user can name."""
 OWN = "own"
 """Among the generators of a search, the user's own."""
-_FIRST_GENERATORS = ("uniform", "correlated", "equal", "types", "planted", "thresholds")
-"""The default of the first releases, which their stored runs keep."""
-GENERATOR_NAMES = (*_FIRST_GENERATORS, "magnitudes", "sparse")
+GENERATOR_NAMES = (
+    *("uniform", "correlated", "equal", "types", "planted", "thresholds"),
+    *("magnitudes", "sparse"),
+)
+_FIRST_GENERATORS = GENERATOR_NAMES[:6]
+"""The releases that stored no `start` had only these, so for them this list meant: all."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +65,7 @@ class Search:
         values = self.values or space.values
         details += ["values " + " ".join(map(str, values))] if values else []
         details += [f"assuming {q.assume}"] if q.assume else []
-        details += ["+".join(self.generators)] * (
-            self.generators not in (GENERATOR_NAMES, _FIRST_GENERATORS)
-        )
+        details += ["+".join(self.generators)] * (self.generators != GENERATOR_NAMES)
         return ", ".join([*details, self.engine])
 
     def to_json(self) -> dict[str, Any]:
@@ -72,11 +73,12 @@ class Search:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Search:
+        named = tuple(data["generators"])
         return cls(
             Question.from_json(data["question"]),
             Space.from_json(data["space"]),
             data["engine"],
-            tuple(data["generators"]),
+            GENERATOR_NAMES if named == _FIRST_GENERATORS and "start" not in data else named,
             data["weight"],
             tuple(data["values"]),
             tuple(data.get("start", ())),
