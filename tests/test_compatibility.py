@@ -1,8 +1,9 @@
-"""Programs written for release 0.1.0 still run, and what it stored still opens whole.
+"""Programs written for releases 0.1 and 0.2 still run, and what those stored still opens whole.
 
-Everything in released/ was written by that release, or listed from it, and is never edited.
-`names.txt` has every name in an `__all__`, and every name without an underscore in a module that
-its docs mention; `=` marks an argument with a default. `killed` and `sweep` got SIGKILL.
+Everything in released/ was written by release 0.1, or listed from it, and is never edited; 0.2/ has
+the same of release 0.2, with "." for the folder in which it ran. `names.txt` has every name in an
+`__all__`, and every name without an underscore in a module that the docs mention; `=` marks an
+argument with a default. `killed` and `sweep` got SIGKILL.
 """
 
 import importlib
@@ -22,12 +23,15 @@ from search.runs.folder import read_settings
 
 ROOT = Path(__file__).parent.parent
 RELEASED = ROOT / "tests" / "released"
+SECOND = RELEASED / "0.2"
 SUMMARIES = json.loads((RELEASED / "summaries.json").read_text())
 ALGORITHM = ("--algorithm", "examples.round_robin:round_robin")
 
 
 def lines(name):
-    return (RELEASED / name).read_text().splitlines()
+    return [
+        line for folder in (RELEASED, SECOND) for line in (folder / name).read_text().splitlines()
+    ]
 
 
 def use(line):
@@ -137,3 +141,47 @@ def test_a_released_campaign_gives_the_searches_that_it_gave():
     campaign = read_campaign(str(RELEASED / "campaign.toml"))
     settings = read_settings(RELEASED / "results" / "runs" / "campaign")
     assert (tuple(campaign.searches), campaign.limits) == (settings.searches, settings.limits)
+
+
+ROBIN = ("--algorithm", "examples/round_robin.py:round_robin")
+
+
+@pytest.fixture
+def second(stress, tmp_path):
+    shutil.copytree(SECOND / "results", tmp_path / "results")
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+
+
+@pytest.mark.parametrize("run", ["efx", "paper", "variant"])
+def test_a_run_of_the_second_release_has_its_summary_and_resumes(stress, second, run):
+    old, folder = (
+        json.loads((SECOND / "summaries.json").read_text())[run],
+        Path("results/runs", run),
+    )
+    assert within(old, stress("status", folder, "--json").data) == old
+    code = read_settings(folder).searches[0].question.algorithm
+    flags = ("--trials", old["tried"] + 40, "--jobs", 1, *(("--algorithm", code) if code else ()))
+    result = stress("run", "--resume", folder, *flags, "--json")
+    assert result.exit_code == 0, result.stderr
+    assert result.data["tried"] >= old["tried"] + 40
+    assert set(result.data["findings"]) >= set(old["findings"])
+    assert not (folder / "damaged").exists()
+
+
+def test_findings_and_certificates_of_the_second_release_pass(stress, second):
+    proofs = [f"results/proofs/{name}" for name in ("existence", "lemmas", "algorithm")]
+    result = stress("verify", "results/runs/efx", *proofs, *ROBIN, "--json")
+    assert (result.exit_code, result.data["checked"]) == (0, 13)
+
+
+@pytest.mark.parametrize("proof", ["unfinished", "existence", "algorithm"])
+def test_a_proof_of_the_second_release_resumes(stress, second, proof):
+    result = stress("prove", "--resume", f"results/proofs/{proof}", "--jobs", 1, "--json")
+    assert (result.exit_code, result.data["outcome"]) == (0, "proved")
+
+
+def test_what_the_second_release_stored_is_reported_whole(stress, second):
+    result = stress("report")
+    assert (result.exit_code, result.stderr) == (0, "")
+    page = Path("results/report.html").read_text("utf-8")
+    assert all(name in page for name in ("efx", "paper", "variant", "longest-first"))
