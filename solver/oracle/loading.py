@@ -13,6 +13,7 @@ import subprocess
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from solver.basics import compiled
 from solver.oracle import kernel, workspace
@@ -23,11 +24,10 @@ _COMPILE_SECONDS = 20.0
 
 # The child ends when its input closes, which happens however its parent ends.
 _CHILD = """
-import os, sys, threading
+import importlib, os, sys, threading
 threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start()
-sys.path[:] = sys.argv[1:]
-import solver.oracle
-solver.oracle.warm_up()
+sys.path[:] = sys.argv[2:]
+importlib.import_module(sys.argv[1]).warm_up()
 """
 
 enter: Callable[..., None] | None = None
@@ -67,16 +67,17 @@ def _was_cached() -> bool:
     return compiled.is_cached(kernel.enter)
 
 
-class _Compiler:
-    """A child process that compiles the kernel into the cache."""
+class Compiler:
+    """A child process that compiles `function` into the cache, by the `warm_up` of `module`."""
 
-    def __init__(self) -> None:
+    def __init__(self, function: Callable[..., Any], module: str) -> None:
+        self._function = function
         self.seconds_to_load: float | None = None
         self.child: subprocess.Popen[bytes] | None = None
         home = str(Path(compiled.__file__).parents[2])
         try:
             self.child = subprocess.Popen(
-                [sys.executable or "", "-P", "-c", _CHILD, home, *map(str, sys.path)],
+                [sys.executable or "", "-P", "-c", _CHILD, module, home, *map(str, sys.path)],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
@@ -92,7 +93,7 @@ class _Compiler:
             if self.child and self.child.poll() is None:
                 return False
             self.stop()
-            self.seconds_to_load = 0 if compiled.is_cached(kernel.enter) else _COMPILE_SECONDS
+            self.seconds_to_load = 0 if compiled.is_cached(self._function) else _COMPILE_SECONDS
         return seconds_left is None or seconds_left > self.seconds_to_load
 
     def stop(self) -> None:
@@ -102,4 +103,4 @@ class _Compiler:
             self.child = None
 
 
-_compiler = functools.cache(_Compiler)
+_compiler = functools.cache(lambda: Compiler(kernel.enter, "solver.oracle"))

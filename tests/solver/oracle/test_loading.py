@@ -70,7 +70,7 @@ def test_the_child_finds_the_same_kernel_as_its_parent(tmp_path, monkeypatch):
     warm_up()
     (tmp_path / "solver.py").write_text("raise SystemExit(9)")
     monkeypatch.chdir(tmp_path)
-    compiler = loading._Compiler()
+    compiler = loading.Compiler(loading.kernel.enter, "solver.oracle")
     assert compiler.child.wait(100) == 0
     assert compiler.is_done(seconds_left=0.1)
 
@@ -79,7 +79,7 @@ def test_the_child_finds_the_same_kernel_as_its_parent(tmp_path, monkeypatch):
 def test_if_no_child_can_help_only_a_patient_search_compiles(monkeypatch, seconds_left, done):
     monkeypatch.setattr(sys, "executable", "")
     monkeypatch.setattr(loading.compiled, "is_cached", lambda _: False)
-    assert loading._Compiler().is_done(seconds_left) == done
+    assert loading.Compiler(loading.kernel.enter, "solver.oracle").is_done(seconds_left) == done
 
 
 def test_everything_stays_plain_when_numba_is_switched_off():
