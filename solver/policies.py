@@ -1,4 +1,4 @@
-"""The four policies, over one set of legal moves."""
+"""The policies, over one set of legal moves."""
 
 from __future__ import annotations
 
@@ -15,12 +15,13 @@ from solver.basics.budget import Budget
 from solver.basics.errors import InputError, Undecided
 from solver.basics.instance import Instance, as_instance
 from solver.basics.rationals import parse_rho
+from solver.careful import run_carefully
 from solver.exhaustive.explore import Explorer
 from solver.exhaustive.promising import spiteful_plans
 from solver.game import DEFAULT_RULES, Game, Move, Order, Rules, State
 from solver.variant import PAPER, Legal, LoneDivider, Pick, allocation_of, run_to_end
 
-POLICIES = ("first", "random", "adversarial", "angelic")
+POLICIES = ("first", "random", "adversarial", "angelic", "careful")
 SERVED, STUCK, UNKNOWN = "served", "stuck", "unknown"
 PROVED_RHO = Fraction(3, 5)
 
@@ -67,19 +68,24 @@ def solve(
     shares: Sequence[Fraction] | None = None,
     algorithm: LoneDivider = PAPER,
 ) -> Result:
-    """Run Feige's lone divider algorithm, which serves everyone whenever rho <= 3/5.
+    """Run Feige's lone divider algorithm, which serves everyone whenever rho <= `guarantee(n)`.
 
     `adversarial` is stuck if some sequence of choices is, `angelic` only if every one is.
     `first` takes polynomial time once `shares` are known; `random` is one run drawn from `seed`.
+    `careful` is one run with the angel's choices of docs/theory/angelic.md, which reach 2/3.
     """
     instance, threshold = as_instance(instance), parse_rho(rho)
     if policy not in POLICIES:
         raise InputError(f"the policy is one of {', '.join(POLICIES)}, not {policy!r}")
+    if policy == "careful" and algorithm != PAPER:
+        raise InputError("the careful policy chooses among the paper's own steps, not a variant's")
     try:
         shares = oracle.shares(instance, budget) if shares is None else shares
         game = Game(instance, shares, threshold, rules, budget, plain=True)
         if policy in ("adversarial", "angelic"):
             return _over_all_runs(game, algorithm, policy == "angelic")
+        if policy == "careful":
+            return result_of(game, run_carefully(game).moves)
         if policy == "random":
             return play(game, algorithm, _at_random(game, seed))
         return play(game, algorithm)
@@ -135,6 +141,10 @@ def _over_all_runs(game: Game, algorithm: LoneDivider, angelic: bool) -> Result:
     first = play(game, algorithm, angelic=angelic)
     if first.outcome == wanted:
         return first
+    if angelic and algorithm == PAPER:  # a served run is its own evidence, and assumes no theorem
+        careful = result_of(game, run_carefully(game).moves)
+        if careful.outcome == SERVED:
+            return careful
     explorer = Explorer(game, algorithm, angelic)
     try:
         run = _quickly(explorer)

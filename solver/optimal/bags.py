@@ -36,7 +36,9 @@ def fill_bags(
     return bags
 
 
-def divide(game: Game, state: State, system: System, true: dict[int, Worths]) -> Move | None:
+def divide(
+    game: Game, state: State, system: System, true: dict[int, Worths], cases: list[str]
+) -> Move | None:
     """The step of the first agent who can divide. `true` holds everyone's true worths."""
     k, available = len(state.active), {j for j, x in enumerate(state.left) if x}
     for divider in state.active:
@@ -46,6 +48,7 @@ def divide(game: Game, state: State, system: System, true: dict[int, Worths]) ->
         small = sorted(available.intersection(worths).difference(special))
         bags = fill_bags(worths, special, small, game.bar[divider], k)
         if bags is None:
+            cases.append("cannot divide")
             lemma_6(form, available, k)
             lemma_7(system, divider, available)
             continue

@@ -54,14 +54,17 @@ class System:
         self.cuts[e] = (watcher, b) if sharer == a else (a, watcher)
 
 
-def choose_cuts(forms: Mapping[int, NormalForm], budget: Budget, start: Cuts) -> System:
+def choose_cuts(
+    forms: Mapping[int, NormalForm], budget: Budget, cases: list[str], start: Cuts
+) -> System:
     """From the system `start` to one that neither move of Lemma 3 improves."""
     system = System(forms, start)
     while True:
         while swap_in_watchers(system):
+            cases.append("swap")
             budget.spend(len(forms) * system.t)
         budget.spend(sum(map(len, system.spare.values())))
-        better = add_a_cut(system)
+        better = add_a_cut(system, cases)
         if better is None:
             lemma_3(system)
             return system
@@ -81,7 +84,7 @@ def swap_in_watchers(system: System) -> bool:
     return swapped
 
 
-def add_a_cut(system: System) -> Cuts | None:
+def add_a_cut(system: System, cases: list[str]) -> Cuts | None:
     """The move of Lemma 3(2): cut a piece that lies in the sets P of two agents, if one does."""
     crowded = system.crowded
     cut_of = {a: e for e in crowded for a in system.cuts[e]}
@@ -98,6 +101,8 @@ def add_a_cut(system: System) -> Cuts | None:
         system.swap(cut_of[a], a, watcher)
     cuts = {**system.cuts, x: (pair[0], pair[1])}
     low = next((e for e, sharers in cuts.items() if not system.high.issuperset(sharers)), None)
+    cases.append("cut added" if low is None else "cut exchanged")
+    cases += [f"sharers relieved: {len(busy) - 2}"] * (len(busy) > 2)
     return {e: sharers for e, sharers in cuts.items() if e != low}
 
 

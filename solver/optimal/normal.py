@@ -50,24 +50,39 @@ def worths_to(game: Game, state: State, agent: int) -> dict[int, Any]:
     return {j: v if x == 1 else v * x for j, (x, v, divides) in cells if x == 1 or (divides and x)}
 
 
-def normal_form(worths: Worths, divides: Sequence[bool], unit: Any, n: int) -> NormalForm | None:
+def lowered_in_pairs(value: Worths, whole: Sequence[int], unit: Any, bins: int) -> dict[Bin, Any]:
+    """The pairs that fit the pieces `whole` into `bins` bins at least cost, and each one's excess.
+
+    `whole` is by falling worth. All but its 2q smallest get a bin each, and those go largest with
+    smallest. No other q pairs cost less, because (x + x' - 1)^+ is convex.
+    """
+    q = max(0, len(whole) - bins)
+    pairs = [(whole[p - 2 * q], whole[-1 - p]) for p in range(q)]
+    return {(x, y): max(0, value[x] + value[y] - unit) for x, y in pairs}
+
+
+def normal_form(
+    worths: Worths, divides: Sequence[bool], unit: Any, bar: Any, n: int
+) -> NormalForm | None:
     """Lemma 2's construction for `n` agents, or `None` if it fails the test T >= N.
 
-    No piece that she cannot divide may be acceptable.
+    Her share is `unit`, and no piece that she cannot divide may reach `bar`. It serves for any
+    rho from 1/2 to 2/3, with 1 - rho in the place of 1/3.
     """
-    special = [j for j, worth in worths.items() if 3 * worth > unit]
+    small = unit - bar
+    special = [j for j, worth in worths.items() if worth > small]
     special.sort(key=worths.__getitem__, reverse=True)
     lacking = 2 * n - len(special)
     if lacking <= 0:
         return NormalForm(unit, worths, special, (), (), lacking)
 
-    # The indivisible special pieces get a bin each, but for the 2q smallest, which go in pairs.
+    # The indivisible special pieces go into the bins. Where two overflow, the larger is lowered.
     value, whole = dict(worths), [j for j in special if not divides[j]]
-    q = max(0, len(whole) - n)
-    alone, paired = whole[: len(whole) - 2 * q], whole[len(whole) - 2 * q :]
-    pairs = [(paired[p], paired[-1 - p]) for p in range(q)]
-    for larger, smaller in pairs:
-        value[larger] = min(value[larger], unit - value[smaller])
+    excess = lowered_in_pairs(worths, whole, unit, n)
+    pairs, q = list(excess), len(excess)
+    alone = whole[: len(whole) - 2 * q]
+    for pair in pairs:
+        value[pair[0]] -= excess[pair]
     if sum(value.values()) < n * unit:
         return None
 

@@ -40,7 +40,9 @@ class Picks:
         self.made[sharer] = self._choose(options)
 
 
-def share_cuts(game: Game, state: State, system: System, choose: Choose) -> list[Move]:
+def share_cuts(
+    game: Game, state: State, system: System, choose: Choose, cases: list[str]
+) -> list[Move]:
     """One two-agent step for each cut."""
 
     def third(i: int, e: int) -> Any:
@@ -51,7 +53,7 @@ def share_cuts(game: Game, state: State, system: System, choose: Choose) -> list
     roles = {
         e: (a, b) if third(a, e) <= third(b, e) else (b, a) for e, (a, b) in system.cuts.items()
     }
-    picks = pick_in_three_rounds(system, roles, choose)
+    picks = pick_in_three_rounds(system, roles, choose, cases)
     lemma_4(picks)
     lemma_5(system, {*system.cuts, *picks.made.values()})
     moves = []
@@ -64,7 +66,7 @@ def share_cuts(game: Game, state: State, system: System, choose: Choose) -> list
 
 
 def pick_in_three_rounds(
-    system: System, roles: dict[int, tuple[int, int]], choose: Choose
+    system: System, roles: dict[int, tuple[int, int]], choose: Choose, cases: list[str]
 ) -> Picks:
     """`roles` names the sharers (a, b) of each cut."""
     forms, crowded, picks = system.forms, system.crowded, Picks(system, choose)
@@ -73,15 +75,19 @@ def pick_in_three_rounds(
         return sorted(agents, key=lambda i: len(forms[i].loose))
 
     for e in crowded:
+        cases.append("crowded cut")
         b = roles[e][1]
         picks.make(b, [x for x in system.spare[b] if forms[b].overflow(x, e)])
 
     for b in by_size_of_s(b for e, (_, b) in roles.items() if e not in crowded):
+        cases.append(f"round 2, full watchers: {len(picks.full)}")
         picks.make(b, picks.unblocked(forms[b].alone))
 
     in_a_crowd = {roles[e][0] for e in crowded}
     for a in by_size_of_s(a for a, _ in roles.values()):
         own = picks.unpicked(system.spare[a]) if a in in_a_crowd else []
+        how = "her own P" if own else f"full watchers: {len(picks.full)}"
+        cases.append(f"round 3, {'P used up, ' * (a in in_a_crowd and not own)}{how}")
         picks.make(a, own or picks.unblocked(forms[a].special))
     return picks
 

@@ -24,6 +24,8 @@ class Run(NamedTuple):
     moves: list[Move]
     system: System
     """The normal forms and the cuts."""
+    cases: list[str]
+    """The rarer cases of the proof that the run went through, by name."""
 
 
 def two_thirds(instance: Any, rho: object = None, *, choose: Choose = first) -> Allocation:
@@ -41,6 +43,7 @@ def two_thirds(instance: Any, rho: object = None, *, choose: Choose = first) -> 
 def run_two_thirds(game: Game, choose: Choose = first) -> Run:
     """The steps that serve everyone, in a game at rho = 2/3. Raises `BrokenLemma` if one fails."""
     state, moves = game.start, []
+    cases: list[str] = []
 
     def make(move: Move) -> None:
         nonlocal state
@@ -56,22 +59,23 @@ def run_two_thirds(game: Game, choose: Choose = first) -> Run:
     n = len(state.active)
     true: dict[int, Worths] = {i: worths_to(game, state, i) for i in state.active}
     game.budget.spend(n * len(state.left))
-    forms = {
-        i: lemmas_1_and_2(normal_form(true[i], game.divisible[i], game.unit[i], n), n)
-        for i in state.active
-    }
+    forms = {}
+    for i in state.active:
+        form = normal_form(true[i], game.divisible[i], game.unit[i], game.bar[i], n)
+        forms[i] = lemmas_1_and_2(form, n)
 
     # 3 and 4. All the two-agent steps at once: first the cuts, then the whole pieces.
-    system = choose_cuts(forms, game.budget, start={})
-    for move in share_cuts(game, state, system, choose):
+    system = choose_cuts(forms, game.budget, cases, start={})
+    for move in share_cuts(game, state, system, choose, cases):
         make(move)
 
     # 5. Lone divider steps.
-    while move := divide(game, state, system, true):
+    while move := divide(game, state, system, true, cases):
         make(move)
 
     # 6. The end.
     if state.active:
+        cases.append("two pieces each")
         make(two_pieces_each(state, system))
     require(not state.active, "everyone is served")
-    return Run(moves, system)
+    return Run(moves, system, cases)
