@@ -7,6 +7,7 @@ import importlib
 import click
 
 NAMES = (
+    "slips",
     "catches",
     "calls",
     "oracle",
