@@ -3,7 +3,7 @@
 Everything here is exact. See docs/library.md.
 """
 
-from solver.approx import Approximation, approximate
+from solver.approx import Approximation, approximate, approximate_two_thirds
 from solver.basics.allocation import Allocation
 from solver.basics.budget import Budget
 from solver.basics.errors import InputError, Undecided
@@ -35,6 +35,7 @@ __all__ = [
     "State",
     "Undecided",
     "approximate",
+    "approximate_two_thirds",
     "as_instance",
     "best_allocation",
     "guarantee",

@@ -1,4 +1,8 @@
-"""The paper's FPTAS remark: (3/5 - eps)-MMS in polynomial time, with no oracle."""
+"""Within eps of a guarantee in polynomial time, with no oracle.
+
+`approximate` is the paper's FPTAS remark, and `approximate_two_thirds` its like for the optimal
+algorithm. Both run against targets, and lower a target only when a lemma shows it to be too high.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +16,12 @@ from typing import Any
 from solver.basics.allocation import ratios
 from solver.basics.budget import Budget
 from solver.basics.errors import InputError, Undecided
-from solver.basics.instance import as_instance
+from solver.basics.instance import Instance, as_instance
 from solver.basics.rationals import parse_rho, rational
-from solver.game import DEFAULT_RULES, Game, Rules, State, whole_numbers
+from solver.game import DEFAULT_RULES, Game, Move, Rules, State, whole_numbers
+from solver.guarantees import TWO_THIRDS, guarantee, require
+from solver.optimal import run_two_thirds
+from solver.optimal.targets import lower_target
 from solver.policies import PROVED_RHO, Result, result_of, undecided
 from solver.variant import run_to_end
 
@@ -63,16 +70,19 @@ def approximate(
     rules: Rules = DEFAULT_RULES,
     budget: Budget | None = None,
 ) -> Approximation:
-    """Give everyone at least `rho * (1 - eps)` of her share, in O(n / eps) runs of `first`."""
-    instance, threshold, slack = as_instance(instance), parse_rho(rho), rational(eps)
-    if not 0 < slack < 1:
-        raise InputError(f"eps must lie strictly between 0 and 1, not {slack}")
-    if threshold > PROVED_RHO:
-        raise InputError("the approximation needs rho <= 3/5: above that, a stuck run names nobody")
+    """Give everyone at least `rho * (1 - eps)` of her share, in O(n / eps) runs of `first`.
+
+    `rho` may be as high as `guarantee(n)`.
+    """
+    instance, threshold, slack = as_instance(instance), parse_rho(rho), _parse_eps(eps)
+    if threshold > (proved := guarantee(instance.n)):
+        raise InputError(
+            f"with {instance.n} agents the approximation needs rho <= {proved}: above that, a "
+            "stuck run names nobody. The algorithm two-thirds reaches 2/3 - eps"
+        )
     if rules.divider == "exact":
         raise InputError("the approximation uses no oracle, so it cannot use the exact divider")
-    rows = zip(instance.values, instance.divisible, strict=True)
-    upper = [share_upper_bound(values, flags, instance.n) for values, flags in rows]
+    upper = _upper_bounds(instance)
     targets, rounds = list(upper), 0
     game = Game(instance, targets, threshold, rules, budget, plain=True)
     try:
@@ -83,16 +93,52 @@ def approximate(
             if not end.active:
                 break
             named = [i for i in end.active if _meets_a_lemma(game, end, i)]
-            if not named:
-                raise AssertionError("a stuck run names nobody, against the paper's corollary")
+            require(named, "in a stuck state, some agent meets the hypothesis of a lemma")
             for i in named:
                 upper[i], targets[i] = targets[i], _lowered(targets[i], slack)
             game = game.rescaled(targets)
-        result = result_of(game, moves)
-        result = replace(result, mms=None, ratios=ratios(instance, result.allocation, upper))
+        result = _against(upper, game, moves)
     except Undecided:
         result = undecided(instance)
     return Approximation(result, tuple(targets), tuple(upper), rounds, threshold * (1 - slack))
+
+
+def approximate_two_thirds(
+    instance: Any, eps: object, *, budget: Budget | None = None
+) -> Approximation:
+    """Give everyone at least `2/3 * (1 - eps)` of her share, in one run of the optimal algorithm.
+
+    Finding each agent's target takes O(log(1 / eps)) passes over her values.
+    """
+    instance, slack, budget = as_instance(instance), _parse_eps(eps), budget or Budget()
+    upper = _upper_bounds(instance)
+    targets = list(upper)
+    try:
+        for i, (values, flags) in enumerate(zip(instance.values, instance.divisible, strict=True)):
+            targets[i], upper[i] = lower_target(values, flags, instance.n, upper[i], slack, budget)
+        game = Game(instance, targets, TWO_THIRDS, budget=budget, plain=True)
+        result = _against(upper, game, run_two_thirds(game).moves)
+    except Undecided:
+        result = undecided(instance)
+    return Approximation(result, tuple(targets), tuple(upper), 1, TWO_THIRDS * (1 - slack))
+
+
+def _parse_eps(eps: object) -> Fraction:
+    slack = rational(eps)
+    if not 0 < slack < 1:
+        raise InputError(f"eps must lie strictly between 0 and 1, not {slack}")
+    return slack
+
+
+def _upper_bounds(instance: Instance) -> list[Fraction]:
+    rows = zip(instance.values, instance.divisible, strict=True)
+    return [share_upper_bound(values, flags, instance.n) for values, flags in rows]
+
+
+def _against(upper: Sequence[Fraction], game: Game, moves: Sequence[Move]) -> Result:
+    """The result of a run, with ratios to the bounds on the shares."""
+    result = result_of(game, moves)
+    return replace(result, mms=None, ratios=ratios(game.instance, result.allocation, upper))
 
 
 def _meets_a_lemma(game: Game, state: State, agent: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from solver import InputError, Instance
+from solver import InputError, Instance, guarantee
 
 
 def _equal_valued(m: int, divisible: list[set[int]]) -> Instance:
@@ -54,8 +54,7 @@ def frontier_family(t: int) -> Instance:
 
 
 def frontier_limit(n: int) -> Fraction:
-    """The conjectured highest rho up to which no run with `n` >= 2 agents is stuck."""
+    """`solver.guarantee(n)` for `n` >= 2: the highest rho up to which no run is stuck."""
     if n < 2:
         raise InputError(f"the frontier starts at 2 agents, not {n}")
-    t = (n - 2) // 3
-    return Fraction(3 * t + 2, 5 * t + 3)
+    return guarantee(n)

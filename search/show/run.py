@@ -21,7 +21,12 @@ TITLES = {
     DIVIDE: "Lone divider",
     TWO_MATCHING: "2-matching",
 }
-_PROCEDURES = {"lemma-2": " by Lemma 2", "lemma-3": " by Lemma 3", "exact": " by the exact rule"}
+_PROCEDURES = {
+    "lemma-2": " by Lemma 2",
+    "lemma-3": " by Lemma 3",
+    "exact": " by the exact rule",
+    "bags": " by filling bags",
+}
 
 
 @contextmanager

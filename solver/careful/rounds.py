@@ -8,9 +8,8 @@ piece at a time. So no subsets are enumerated.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 from itertools import permutations
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from solver import steps
 from solver.careful.threats import HardState, Member, even
@@ -96,12 +95,12 @@ def hardly_a_threat(hard: HardState, crowds: Mapping[int, list[int]]) -> Round:
     shared = (x for x in sharers if len(sharers[x]) >= 2)
     e = _some(shared, "with no 2-matching, some piece is divisible and special for two agents")
 
-    def x_of(i: int) -> Fraction:
+    def x_of(i: int) -> Any:
         """Lemma 2(2) holds for her third best worth as x, and her (k + 2)-th best as y."""
         worths, k = [worth for _, worth in game.pieces(i, state)], len(state.active)
         enough = len(worths) >= k + 2 and worths[2] + worths[k + 1] > game.unit[i]
         require(enough, "Lemma 2(2): x + y > B")
-        return Fraction(worths[2], game.unit[i])
+        return game.quotient(worths[2], game.unit[i])
 
     a, b = sorted(sharers[e][:2], key=x_of)
     round_ = Round(hard, e, "section 4, D <= 1")

@@ -24,7 +24,7 @@ class Run(NamedTuple):
 
 
 def run_carefully(game: Game) -> Run:
-    """One run in the angel's order of steps, on exact numbers.
+    """One run in the angel's order of steps.
 
     It serves everyone if rho <= 2/3 and the rule for the smallest fraction is `local`. Otherwise it
     plans no rounds, and only prefers a divider step to a two-agent step.

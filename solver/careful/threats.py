@@ -9,7 +9,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from typing import NamedTuple
 
-from solver.game import Game, State
+from solver.game import Amount, Game, State
 from solver.guarantees import require
 from solver.optimal.normal import NormalForm, lowered_in_pairs, normal_form, worths_to
 
@@ -36,15 +36,19 @@ class Layout:
         self.form = form = sound_or_rich(game, state, agent)
         require(form.lacking > 0, "Lemma 2(1): a rich agent can divide")
         self.k, self.divides = len(state.active), game.divisible[agent]
-        self._one = game.unit[agent] - game.bar[agent]
-        self.a = Fraction(game.bar[agent], self._one)
+        self._game, self._one = game, game.unit[agent] - game.bar[agent]
+        self.a = self._scaled(game.bar[agent])
         self.loose = {x: 2 - self.value(x) for x in form.loose}
         """u(x) for each x in S, in rising order."""
         self._lambdas: dict[int, Fraction] = {}
 
+    def _scaled(self, worth: Amount) -> Fraction:
+        scaled: Fraction = self._game.quotient(worth, self._one)
+        return scaled
+
     def value(self, x: int) -> Fraction:
         """V(x)"""
-        return Fraction(self.form.value.get(x, 0), self._one)
+        return self._scaled(self.form.value.get(x, 0))
 
     def need(self, x: int) -> Fraction:
         """n(x)"""
@@ -61,7 +65,7 @@ class Layout:
             whole = [x for x in form.special if not self.divides[x]]
             whole.sort(key=form.value.__getitem__, reverse=True)
             lost = sum(lowered_in_pairs(form.value, whole, form.unit, bins).values())
-            total = Fraction(sum(form.value.values()) - lost, self._one)
+            total = self._scaled(sum(form.value.values()) - lost)
             self._lambdas[p] = total - (self.a - 1) * bins - 2 * self.k
         return self._lambdas[p]
 

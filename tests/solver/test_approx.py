@@ -100,10 +100,10 @@ def test_out_of_budget_is_unknown_and_the_bounds_still_hold():
     [
         ({"eps": 0}, "strictly between 0 and 1"),
         ({"eps": 1}, "strictly between 0 and 1"),
-        ({"eps": "0.1", "rho": "0.61"}, "rho <= 3/5"),
+        ({"eps": "0.1", "rho": "0.67"}, "with 2 agents the approximation needs rho <= 2/3"),
         ({"eps": "0.1", "rules": Rules(divider="exact")}, "exact divider"),
     ],
 )
 def test_what_has_no_guarantee_is_refused(arguments, message):
     with pytest.raises(InputError, match=message):
-        approximate([[1, 1]], **arguments)
+        approximate([[1, 1]] * 2, **arguments)

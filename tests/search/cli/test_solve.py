@@ -83,7 +83,7 @@ def test_running_out_of_time_is_unknown(solve):
     [
         (["--approx", "0.1", "--policy", "angelic"], "excludes --policy angelic"),
         (["--approx", "0"], "strictly between 0 and 1"),
-        (["--approx", "0.1", "--rho", "2/3"], "rho <= 3/5"),
+        (["--approx", "0.1", "--rho", "0.67"], "rho <= 2/3"),
         (["--call-limit", "1s"], "--call-limit"),
         (["--rho", "1.5"], "--rho"),
     ],
