@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -73,7 +72,7 @@ class Question:
         if self.policy not in POLICIES:
             raise InputError(f"the policy is one of {', '.join(POLICIES)}, not {self.policy!r}")
         if not self.claim:
-            paper = "angelic" if self.policy == "angelic" else "adversarial"
+            paper = self.policy if self.policy in ("angelic", "careful") else "adversarial"
             claim = "lemma" if self.lemma else "algorithm" if self.algorithm else paper
             object.__setattr__(self, "claim", claim)
 
@@ -81,14 +80,6 @@ class Question:
     def subject(self) -> str | None:
         """The user's lemma or algorithm."""
         return self.lemma or self.algorithm
-
-    @property
-    def fingerprint(self) -> str:
-        """Of the functions that were passed, with their globals; empty if all code is named."""
-        text = "".join(
-            f"{role}:{pickled.partition(':')[0]}" for role, pickled in sorted(self.pickles)
-        )
-        return text and hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @property
     def code(self) -> dict[str, str]:

@@ -98,9 +98,12 @@ class Host:
         excuses, objects, roles = Excuses(self._signal), {}, {}
         sys.meta_path.insert(0, excuses)
         takes_rho = True
-        for role, (spec, pickled) in code.items():
-            folder = os.path.dirname(os.path.normpath(spec))
-            self._folder = self._folder or folder
+        folders = {role: os.path.dirname(os.path.normpath(code[role][0])) for role in code}
+        self._folder = next(iter(folders.values()))
+        for role in sorted(
+            code, key=lambda role: bool(code[role][1])
+        ):  # files import whole modules
+            (spec, pickled), folder = code[role], folders[role]
             try:
                 found = objects[role] = unpickle(pickled) if pickled else load(spec)
                 if role == "lemma":
@@ -114,7 +117,8 @@ class Host:
             except InputError as error:
                 return {"role": role, "error": printable(str(error))}
             except BaseException as error:
-                return {"role": role, "error": f"importing it raised {explain(error, folder)[0]}"}
+                doing = "rebuilding it in another process" if pickled else "importing it"
+                return {"role": role, "error": f"{doing} raised {explain(error, folder)[0]}"}
         excuses.listen()
         hosted = self._hosted = Hosted(roles.get("lemma", roles.get("algorithm")), Board(board))
         hosted.code, hosted.files = objects, own_files(objects.values())

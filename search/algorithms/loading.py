@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import base64
 import contextlib
 import importlib
 import importlib.util
-import pickle
 import pkgutil
 import sys
 from collections.abc import Iterable
@@ -16,7 +14,8 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
-from search.algorithms import specs
+from search.algorithms import shipping, specs
+from search.algorithms.messages import Reentered
 from search.tracing.origins import is_own, package_of
 from solver import InputError
 
@@ -24,7 +23,6 @@ _OURS = ("solver", "search")
 _OUR_MODULES: dict[str, ModuleType] = {}
 _HER_MODULES: dict[str, ModuleType] = {}
 """Both by the names that the user's files have taken."""
-_SHIPPED: list[str] = []
 
 
 def answer_to_names(hers: bool) -> None:
@@ -56,11 +54,9 @@ def load(spec: str) -> Any:
 
 def unpickle(text: str) -> Any:
     """The object that `specs.describe` pickled."""
-    paths, pickled = pickle.loads(base64.b64decode(text))
-    sys.path += [path for path in paths if path not in sys.path]
     sys.dont_write_bytecode = specs.loading = True
     try:
-        return pickle.loads(pickled)
+        return shipping.receive(text)
     finally:
         specs.loading = False
 
@@ -73,7 +69,7 @@ def own_files(objects: Iterable[Any]) -> list[str]:
     modules = [vars(m) for m in list(sys.modules.values()) if type(m) is ModuleType]
     files = [file for scope in modules if str(file := scope.get("__file__")).endswith(".py")]
     own = [file for file in files if any(is_own(file, package) for package in packages)]
-    return list(dict.fromkeys([*homes, *_SHIPPED, *own]))
+    return list(dict.fromkeys([*homes, *shipping.sources, *own]))
 
 
 def _homes(module: ModuleType) -> tuple[str, ...]:
@@ -106,7 +102,7 @@ def _from_file(place: str) -> ModuleType:
     found = importlib.util.spec_from_file_location(name, path, loader=loader)
     assert found
     module = sys.modules[name] = importlib.util.module_from_spec(found)
-    with contextlib.suppress(specs.Reentered):
+    with contextlib.suppress(Reentered):
         # From the source: cached bytecode can be stale after an edit within the same second.
         exec(loader.source_to_code(path.read_bytes(), str(path)), vars(module))
     return module

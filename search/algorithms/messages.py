@@ -25,6 +25,10 @@ class BrokenTest(InputError):
     """The user's code gave no answer that we can judge by, such as a predicate that raised."""
 
 
+class Reentered(BaseException):
+    """The file being imported starts a search of its own, so its definitions are all there."""
+
+
 def packed(rows: Iterable[Iterable[Fraction]]) -> Rows:
     """Whole numbers as `int`, which is many times faster to pickle, hash and compare."""
     return tuple(tuple([v.numerator if v.denominator == 1 else v for v in row]) for row in rows)

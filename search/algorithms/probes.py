@@ -189,14 +189,8 @@ def compiled(source: str | ast.Module, file: str, optimize: int = 0) -> CodeType
     return code
 
 
-def _probed(source: str, file: str) -> dict[CodeType, CodeType]:
-    """From each function's code as Python compiles it, to its code with probes."""
-    try:
-        plain = compiled(source, file)
-        tree = ast.fix_missing_locations(_Prober(file).visit(ast.parse(source)))
-        probed = compiled(tree, file)
-    except (SyntaxError, ValueError, RecursionError):
-        return {}
+def matched(one: CodeType, other: CodeType) -> dict[CodeType, CodeType]:
+    """From each function in one compilation of a file, to that function in the other."""
 
     def by_name(module: CodeType) -> dict[tuple[str, int], list[CodeType]]:
         named: dict[tuple[str, int], list[CodeType]] = {}
@@ -204,14 +198,24 @@ def _probed(source: str, file: str) -> dict[CodeType, CodeType]:
             named.setdefault((code.co_qualname, code.co_firstlineno), []).append(code)
         return named
 
-    after = by_name(probed)
+    others = by_name(other)
     return {
         old: new
-        for key, olds in by_name(plain).items()
-        if len(olds) == len(after.get(key, ())) == 1  # two lambdas on a line cannot be told apart
-        for old, new in zip(olds, after[key], strict=True)
-        if old != new and old.co_freevars == new.co_freevars
+        for key, olds in by_name(one).items()
+        if len(olds) == len(others.get(key, ())) == 1  # two lambdas on a line cannot be told apart
+        for old, new in zip(olds, others[key], strict=True)
+        if old.co_freevars == new.co_freevars
     }
+
+
+def _probed(source: str, file: str) -> dict[CodeType, CodeType]:
+    """From each function's code as Python compiles it, to its code with probes."""
+    try:
+        tree = ast.fix_missing_locations(_Prober(file).visit(ast.parse(source)))
+        pairs = matched(compiled(source, file), compiled(tree, file))
+    except (SyntaxError, ValueError, RecursionError):
+        return {}
+    return {old: new for old, new in pairs.items() if old != new}
 
 
 class Probes:

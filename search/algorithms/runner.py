@@ -51,6 +51,8 @@ class Runner:
             raise InputError(f"the call limit is a positive time, not {question.call_limit}")
         self._question, self._quiet, self._seed = question, quiet, seed
         self._env = {} if hash_seed is None else {"PYTHONHASHSEED": str(hash_seed)}
+        if question.lemma and os.environ.get("PYTHONOPTIMIZE"):  # it would drop the assertions
+            self._env["PYTHONOPTIMIZE"] = ""
         pickles = dict(question.pickles)
         self._code = {
             role: (os.path.join(question.folder, spec), pickles[role])

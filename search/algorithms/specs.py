@@ -6,20 +6,18 @@ Nothing here runs the user's code.
 from __future__ import annotations
 
 import ast
-import base64
 import importlib.util
 import inspect
-import io
-import marshal
 import os
-import pickle
 import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
+from search.algorithms.messages import Reentered
+from search.algorithms.shipping import ship
 from search.question import ROLES
 from solver import InputError, two_thirds
 from solver.basics.limits import printable
@@ -34,10 +32,6 @@ BUILT_IN = {"two-thirds": "solver.optimal:two_thirds"}
 
 loading = False
 """True in the child while it imports the user's file."""
-
-
-class Reentered(BaseException):
-    """The file being imported starts a search of its own, so its definitions are all there."""
 
 
 def split(spec: str, role: str = "algorithm") -> tuple[str, str]:
@@ -78,10 +72,7 @@ def resolve(spec: str, folder: str = "", role: str = "algorithm") -> str:
 
 
 def describe(code: Any, role: str = "algorithm") -> tuple[str, str]:
-    """The name that findings give a spec or a function, and its pickle if it has to travel so.
-
-    What a script defines is pickled too, since to import the script would be to run it again.
-    """
+    """The name that findings give a spec or a function, and a function's pickle."""
     if isinstance(code, str):
         resolve(code, role=role)
         return code, ""
@@ -92,37 +83,17 @@ def describe(code: Any, role: str = "algorithm") -> tuple[str, str]:
     try:
         place, name = split(spec_of(code))
     except InputError:
-        place, name = UNSAVED, getattr(code, "__name__", "").strip("<>")
+        place, name = UNSAVED, getattr(getattr(code, "func", code), "__name__", "").strip("<>")
         name = name if name.isidentifier() else role
-    script = getattr(sys.modules["__main__"], "__file__", None)
-    travels = place == UNSAVED or (script and place == os.path.realpath(script))
     spec = f"{os.path.relpath(place) if os.path.isabs(place) else place}:{name}"
-    if not travels:
-        return spec, ""
     try:
-        pickled = pickle.dumps(([*map(os.path.abspath, sys.path)], _by_value(code)))
+        return spec, ship(code, with_asserts=role == "lemma")
     except Exception as error:
-        if place != UNSAVED:
-            return spec, ""
+        cause = error if isinstance(error, InputError) else f"it cannot be pickled ({error})"
         raise InputError(
-            f"the {ROLES[role]} runs in another process, but cannot be pickled ({error}); "
-            "define it at the top level of a file"
+            f"the {ROLES[role]} runs in another process, but {cause}; "
+            'define it at the top level of a file, and name it as "file.py:function"'
         ) from None
-    return spec, base64.b64encode(pickled).decode()
-
-
-def _by_value(code: Any) -> bytes:
-    """By itself, cloudpickle may drop the name of the file, which a traceback needs."""
-    import cloudpickle
-
-    def reduce(pickler: Any, found: Any) -> Any:
-        if type(found) is CodeType:
-            return marshal.loads, (marshal.dumps(found),)
-        return cloudpickle.Pickler.reducer_override(pickler, found)
-
-    with io.BytesIO() as file:
-        type("Pickler", (cloudpickle.Pickler,), {"reducer_override": reduce})(file).dump(code)
-        return file.getvalue()
 
 
 def is_same(recorded: str, folder: str, typed: str) -> bool:

@@ -14,10 +14,10 @@ from search import checker
 from search.basics.quantities import parse_duration, parse_span
 from search.claims import claim_named, open_judge
 from search.claims.confirming import certified
-from search.finding import Finding, make_finding, notion_of, stamp
+from search.finding import Finding, choices_of, make_finding, notion_of, stamp
 from search.minimizer import minimize
 from search.plan import make_question
-from search.question import MISS, Judge, names_code
+from search.question import HIT, MISS, OUTSIDE, Judge, names_code
 from search.report.notebook import ShownFinding
 from search.show.commands import quote
 from search.show.run import read_moves
@@ -67,8 +67,8 @@ def shrink(
     stated = _restrictions(recorded or {}, question)
     if recorded:
         question = {**_asked_by(recorded, question), **question}
-        rho = recorded.get("rho") if rho is None else rho
-    if rho is None and question.get("notion", MMS) == MMS:
+        rho = recorded.get("rho") if rho is None and recorded.get("takes_rho", True) else rho
+    if rho is None and question.get("notion", MMS) == MMS and "lemma" not in question:
         raise InputError("give the rho at which the instance fails, as in --rho 0.65")
     asked, values = (
         make_question(rho, **question),
@@ -122,13 +122,16 @@ def _asked_by(finding: Mapping[str, Any], overriding: Mapping[str, Any]) -> dict
     rules = finding.get("rules") if isinstance(finding.get("rules"), Mapping) else {}
     asked = {name: rules[name] for name in ("smallest", "divider") if rules and name in rules}
     if claim_named(finding["claim"]).own_code:
-        if "algorithm" not in overriding:
-            raise InputError("this finding is about your own algorithm: name it with --algorithm")
+        if not {"algorithm", "lemma"} & overriding.keys():
+            role = finding["claim"]
+            raise InputError(f"this finding is about your own {role}: name it with --{role}")
         asked |= {"policy": finding["policy"]} if finding.get("policy") else {}
-    elif not {"policy", "claim", "algorithm"} & overriding.keys():
+    elif not {"policy", "claim", "algorithm", "lemma"} & overriding.keys():
         asked["claim"] = finding["claim"]
     kept = ("notion", "complete", "memory_limit")
     asked |= {name: finding[name] for name in kept if name in finding}
+    if "lemma" in overriding:  # it says itself what to test
+        return {name: asked[name] for name in asked.keys() & {"memory_limit"}}
     return asked
 
 
@@ -153,9 +156,15 @@ def _failure(
                 return make_finding(
                     q.claim, q.rho, q.rules, instance, mms, moves, recorded["unserved"], **more
                 )
-    assessment = judge.assess(instance, budget)
+    choices = choices_of(recorded or {})
+    assessment = judge.choosing(choices or None).assess(instance, budget)
+    if choices and assessment.status != HIT:
+        assessment = judge.assess(instance, budget)
+    if assessment.status == OUTSIDE:
+        raise InputError(f"the instance is outside what {q.subject} assumes")
     if assessment.status == MISS:
-        raise NoFailure(f"it does not fail at rho = {q.rho}, so there is nothing to shrink")
+        at = f" at rho = {q.rho}" * judge.takes_rho
+        raise NoFailure(f"it does not fail{at}, so there is nothing to shrink")
     if assessment.finding is None or not certified(assessment.finding, budget.seconds_left):
         raise Undecided("whether this instance fails was not settled in time; raise --time")
     return assessment.finding

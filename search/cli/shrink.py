@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from search.basics import guard
 from search.basics.quantities import counted
 from search.cli import options
 from search.cli.common import DURATION, RHO, SPAN, Exit, json_option, print_json, whole
@@ -60,13 +61,17 @@ def command(
             if ours and old != path:
                 old.unlink(missing_ok=True)
         kept.append((path, path not in before))
+        guard.last_words(finding if as_json else None, f"The smallest so far is {path}.")
         n, m = size_of(finding)
         progress.show(None, f"Down to {counted(n, 'agent')} and {counted(m, 'item')}")
 
     source = loaded.document if loaded.document and "claim" in loaded.document else loaded.instance
     with interruption() as interrupt, closing(Progress()) as progress:
         try:
-            finding = shrink(source, **options.given(flags), on_progress=keep, interrupt=interrupt)
+            with guard.within(flags["time"]):
+                finding = shrink(
+                    source, **options.given(flags), on_progress=keep, interrupt=interrupt
+                )
         except NoFailure as error:
             progress.say(plain(f"{loaded.name}: {error}"))
             ctx.exit(Exit.CHECK_FAILED)

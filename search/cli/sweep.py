@@ -65,6 +65,10 @@ def command(ctx: click.Context, /, resume: Path | None, time: float | None, **fl
     claims, values = flags.pop("claims"), flags.pop("values")
     sizes = flags.pop("agents") or (2, 4), flags.pop("items") or (1, 8)
     goods, identical = flags.pop("goods"), bool(flags.pop("identical"))
+    if "careful" in claims:
+        raise click.UsageError(
+            "the careful run depends on the order of agents and items, which a sweep does not vary"
+        )
     claims = claims or [None if flags["lemma"] else "adversarial"]
     questions = [make_question(claim=c, **options.given(flags)) for c in dict.fromkeys(claims)]
     space = Space(
