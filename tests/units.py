@@ -13,7 +13,7 @@ from search.engines.tally import Tally
 from search.minimizer import minimize
 from search.plan import make_search
 from search.question import Question
-from search.runs.account import Account
+from search.schedules.account import Account
 from solver import Budget
 from strategies import Space
 from tests.processes import ROOT
@@ -29,7 +29,7 @@ def reports(rho, *, units, engine=guided, trials=200_000, seed=0, eager=False, *
     with closing(open_judge(search.question)) as judge:
         for unit in range(units):
             rng = np.random.default_rng([seed, unit])
-            tally = Tally(search, judge, rng, trials, eager=eager, **account.starts(dice))
+            tally = Tally(search, judge, rng, trials, eager=eager, **account.archive.briefing(dice))
             engine(tally)
             account.enter(report := tally.report())
             yield report, account

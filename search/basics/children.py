@@ -13,7 +13,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
 from typing import Any
@@ -46,10 +46,17 @@ class Child:
     """`pipe` raises `EOFError` or `OSError` once the child is dead.
 
     What the child prints goes to our standard error, or with `quiet` nowhere. If it may run
-    `users_code`, then `process` is its keeper, which ends as the child does.
+    `users_code`, then `process` is its keeper, which ends as the child does. `env` overrides
+    variables of our own environment.
     """
 
-    def __init__(self, module: str, quiet: bool = False, users_code: bool = True) -> None:
+    def __init__(
+        self,
+        module: str,
+        quiet: bool = False,
+        users_code: bool = True,
+        env: Mapping[str, str] | None = None,
+    ) -> None:
         require_posix()
         self.pipe, theirs = Pipe()
         self._kept = users_code
@@ -61,7 +68,7 @@ class Child:
             stdout=output,
             stderr=output,
             pass_fds=[theirs.fileno()],
-            env={**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ},
+            env={**_ONE_THREAD, "PYTHONHASHSEED": "0", **os.environ, **(env or {})},
             start_new_session=True,  # Ctrl-C is for the parent, which decides what to save
         )
         theirs.close()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
@@ -21,7 +22,15 @@ _LIMITS = ("time", "trials", "findings", "plateau")
 _KEYS = (
     *("rho", "policy", "claim", "agents", "items", "goods", "identical", "engine", "generator"),
     *("smallest", "divider", "weight", "notion", "complete", "values"),
+    *("algorithm", "lemma", "assume"),
 )
+_CODE = {
+    "algorithm": "an algorithm of your own",
+    "lemma": "a lemma of your own",
+    "assume": "a predicate",
+    "notion": "a test of your own",
+    "generator": "a generator of your own",
+}
 _MAX_BYTES, _MAX_SEARCHES = 1_000_000, 1000
 
 
@@ -68,10 +77,6 @@ def _text(name: str) -> str:
 
 def _refuse_others(table: dict[str, Any], known: tuple[str, ...]) -> None:
     for key in table:
-        if key == "algorithm":
-            raise InputError("a file cannot name an algorithm; give --algorithm with --campaign")
-        if key == "assume":
-            raise InputError("a file cannot name a predicate; give --assume with --campaign")
         if key not in known:
             raise InputError(f"unknown key {key!r}; the keys here are {', '.join(known)}")
 
@@ -79,15 +84,22 @@ def _refuse_others(table: dict[str, Any], known: tuple[str, ...]) -> None:
 def _choices(key: str, value: Any) -> list[Any]:
     """`values = [0, 1]` is one choice, and `values = [[0, 1], [1, 2]]` two."""
     choices = value if isinstance(value, list) else [value]
-    if key == "notion" and any(names_code(str(choice)) for choice in choices):
-        raise InputError("a file cannot name a test of your own; give --notion with --campaign")
+    if key in _CODE and any(_is_foreign(key, str(choice)) for choice in choices):
+        raise InputError(f"a file cannot name {_CODE[key]}; give --{key} with --campaign")
     return [choices] if key == "values" and choices and type(choices[0]) is int else choices
+
+
+def _is_foreign(key: str, spec: str) -> bool:
+    """Whether this would load code that does not ship with mms-stress."""
+    if spec == "two-thirds" or re.fullmatch(r"search\.attacks:\w+", spec):
+        return False
+    return names_code(spec) or key not in ("notion", "generator")
 
 
 def _expand(table: dict[str, Any], algorithm: dict[str, Any], room: int) -> Iterator[Search]:
     """One search for each combination of the values that are given as lists."""
     _refuse_others(table, _KEYS)
-    if not {"rho", "notion"} & {*table, *algorithm}:
+    if not {"rho", "notion", "lemma"} & {*table, *algorithm}:
         raise InputError("rho is missing")
     for key in table.keys() & algorithm.keys():
         raise InputError(f"{key} is given both here and by a flag")

@@ -72,7 +72,7 @@ class DaskPool(Pool):
         self._line, self._jobs = Line(address, _CONNECT_SECONDS), jobs
         self._workers: dict[str, _Worker] = {}
         self._fit: frozenset[str] = frozenset()
-        self._ever_fit = False
+        self._ever_fit, self._compiled = False, time.monotonic()
         self._held: list[Hashable] = []
         """Tasks that wait for a worker."""
         self._sent: dict[Hashable, _Sent] = {}
@@ -83,6 +83,13 @@ class DaskPool(Pool):
     def size(self) -> int:
         """Two tasks for each thread, so that none waits for the network."""
         return self._jobs or max(1, 2 * sum(self._workers[a].info["nthreads"] for a in self._fit))
+
+    @property
+    def absence(self) -> float:
+        compiling = any(worker.fit and not worker.is_warm for worker in self._workers.values())
+        if compiling:
+            self._compiled = time.monotonic()
+        return min(super().absence, time.monotonic() - self._compiled)
 
     def _start(self, key: Hashable) -> None:
         if not self._fit:

@@ -10,21 +10,26 @@ from pathlib import Path
 from typing import Any
 
 from search.basics.files import WriteError, version
-from search.finding import Finding, store
+from search.finding import Finding
 from search.plan import SWEEP, Search
-from search.runs.evidence import NoEvidence, nothing_came_back, without_shares
+from search.runs.evidence import NoEvidence, nothing_came_back
 from search.runs.folder import RunFolder
-from search.runs.ledger import SHRINK, Ledger
+from search.runs.ledger import Ledger
 from search.runs.lock import Lock
 from search.runs.notices import tell
+from search.runs.remarks import without_shares
 from search.runs.settings import Limits, Stop
 from search.runs.summary import summarize
 from search.runs.tasks import Pool
+from search.schedules.frontier import DESCEND
+from search.schedules.hunt import SHRINK
 
 _TICK = 0.2
 _CHECKPOINT_SECONDS, _CHECKPOINT_BYTES = 30, 4_000_000
 _GRACE = 4.0
 """The most seconds past the end that are spent on findings still to be shrunk."""
+_PATIENCE = 8.0
+"""However little time is left, workers get so many seconds to join."""
 
 
 class Observer:
@@ -92,7 +97,7 @@ class _Session:
 
     def run(self, more: Limits, interrupt: threading.Event) -> None:
         ledger = self.ledger
-        recovered = [(store(found, self.folder.path), found) for found in ledger.settle()]
+        recovered = list(self.folder.settle())
         self._tried_before = ledger.total("tried")
         self._extend(more)
         self.folder.checkpoint()
@@ -123,7 +128,7 @@ class _Session:
         With none, a search that has ended stays so, and a sweep goes on to its end.
         """
         ledger = self.ledger
-        if more != Limits() or ledger.settings.searches[0].engine == SWEEP:
+        if more != Limits() or ledger.settings.kind == SWEEP:
             spent: dict[str, Any] = {ledger.stop: None} if ledger.stop in vars(more) else {}
             more = replace(more, time=more.time and ledger.elapsed + more.time)
             ledger.limit(replace(ledger.limits, **spent).overridden(more))
@@ -138,6 +143,8 @@ class _Session:
         for _ in self.pool.warm(self.plans, interrupt):
             self.lock.beat()
             self.observer.waiting()
+            if self._deserted:
+                return Stop.DESERTED
         zero, saved = self.pool.worked - ledger.elapsed, ledger.elapsed
         before = ledger.elapsed
         end = None if ledger.limits.time is None else ledger.limits.time + self._grace
@@ -149,6 +156,8 @@ class _Session:
             late = end is not None and (ledger.elapsed > end + 1 or self.pool.idle)
             if stop and (not wanted or late):
                 return stop
+            if self._deserted:
+                return stop or Stop.DESERTED
             self._dispatch(wanted, None if end is None else end - ledger.elapsed)
             for key, report in self.pool.collect(_TICK):
                 self.lock.beat()
@@ -171,6 +180,12 @@ class _Session:
         return None if stop == Stop.PLATEAU and not known else stop
 
     @property
+    def _deserted(self) -> bool:
+        """Whether the workers have been away for all the time that the run had left."""
+        time = self.ledger.limits.time
+        return time is not None and self.pool.absence > max(_PATIENCE, time - self.ledger.elapsed)
+
+    @property
     def _counts_trials(self) -> bool:
         return self.ledger.limits.trials is not None
 
@@ -179,15 +194,17 @@ class _Session:
         return min(_GRACE, 0.5 + (self.ledger.limits.time or 0) / 5)
 
     def _wanted(self, stop: Stop | None) -> list[int]:
-        """The units still to be done: shrinks first, and after a stop nothing else."""
-        ledger = self.ledger
-        due = [index for index in ledger.due() if index not in ledger.arrived]
-        shrinks = [index for index in due if ledger.pending[index]["kind"] == SHRINK]
-        if stop == Stop.TIME and self.fruitless:  # too short a time for even one unit
-            return [index for index in due if index in self.pool.running]
-        if stop == Stop.TIME and ledger.elapsed > (ledger.limits.time or 0) + self._grace:
-            return [index for index in shrinks if index in self.pool.running]
-        return shrinks if stop else [*shrinks, *(index for index in due if index not in shrinks)]
+        """The units still to be done: those that finish a finding, and until a stop the rest."""
+        ledger, running = self.ledger, self.pool.running
+        due = {i: ledger.pending[i] for i in ledger.due() if i not in ledger.arrived}
+        first = [i for i, unit in due.items() if unit["kind"] == SHRINK or unit.get("carry")]
+        if stop != Stop.TIME:
+            return first if stop else list(dict.fromkeys([*first, *due]))
+        if self.fruitless:  # too short a time for even one unit
+            return [i for i in due if i in running]
+        first += [i for i, unit in due.items() if unit["kind"] == DESCEND and i in running]
+        over = ledger.elapsed > (ledger.limits.time or 0) + self._grace
+        return [i for i in first if i in running or not over]
 
     def _dispatch(self, wanted: list[int], seconds: float | None) -> None:
         for index in [i for i in wanted if i not in self.pool.running][: self.pool.free]:
@@ -199,8 +216,7 @@ class _Session:
 
     def _settle(self, in_order: bool) -> None:
         waiting = len(self.ledger.arrived)
-        for finding in self.ledger.settle(in_order):
-            path = store(finding, self.folder.path)
+        for path, finding in self.folder.settle(in_order):
             self.folder.log_event("finding", file=path.name)
             self.observer.found(path, finding)
         if len(self.ledger.arrived) < waiting:

@@ -19,12 +19,15 @@ from search.basics.files import (
     write_json,
     write_text,
 )
+from search.finding import Finding, name_of, store
 from search.plan import SWEEP
-from search.runs import findings
+from search.runs import findings, rows
 from search.runs.damage import Damaged, is_newer, read_intact, set_aside
-from search.runs.ledger import Ledger, Report
+from search.runs.ledger import Ledger
 from search.runs.notices import tell
 from search.runs.settings import Settings, Stop
+from search.schedules import FRONTIER
+from search.schedules.hunt import Report
 from solver import InputError
 
 SETTINGS, STATE, LOG = "settings.json", "state.json", "log.jsonl"
@@ -36,9 +39,9 @@ def fresh_name() -> str:
 
 
 def create(out: Path, settings: Settings) -> Path:
-    """A new folder under `out/runs`, which never exists without its settings."""
-    name = fresh_name()
-    draft, folder = out / "runs" / f".{name}", out / "runs" / name
+    """A new folder under `out/runs` or `out/frontier`, which never exists without its settings."""
+    name, home = fresh_name(), out / ("frontier" if settings.kind == FRONTIER else "runs")
+    draft, folder = home / f".{name}", home / name
     try:
         write_json(draft / SETTINGS, settings.to_json())
         (draft / "findings").mkdir()
@@ -55,6 +58,8 @@ def _root_cause(error: OSError) -> OSError:
 
 def read_settings(folder: Path) -> Settings:
     if not (folder / SETTINGS).is_file():
+        if (folder / rows.ROWS).is_file():
+            raise InputError(f"{folder} is a frontier: give it to `stress frontier --resume`")
         raise InputError(f"{folder} is not a run: it has no {SETTINGS}. Runs are in results/runs/")
     try:
         return read_intact(folder / SETTINGS, Settings.from_json)
@@ -80,9 +85,19 @@ class RunFolder:
         self.ledger = Ledger.new(settings)
         if (path / STATE).exists():  # the log's reports are on the units that it lists
             self._restore([entry for entry in entries if _is_report(entry)], mend)
-        if mend and findings.mend(path, self.ledger) and settings.searches[0].engine == SWEEP:
+        if mend and findings.mend(path, self.ledger) and settings.kind == SWEEP:
             tell("That was the sweep's only finding, so it starts again.")
             self.ledger = Ledger.new(settings)
+        self._rows = rows.recover(path, self.ledger) if mend and settings.kind == FRONTIER else {}
+
+    def settle(self, in_order: bool = True) -> Iterator[tuple[Path, Finding]]:
+        """Enter the reports whose turn has come, and yield each new finding once it is on disk."""
+        if self.ledger.settings.kind != FRONTIER:
+            for finding in self.ledger.settle(in_order):
+                yield store(finding, self.path), finding
+        elif new := {name_of(finding) for finding in self.ledger.settle(in_order)}:
+            self._rows = rows.publish(self.path, self.ledger, self._rows)
+            yield from (entry for entry in self._rows.items() if entry[0].stem in new)
 
     def _restore(self, reports: list[Report], mend: bool) -> None:
         settings, state = self.ledger.settings, self.path / STATE
@@ -140,6 +155,8 @@ class RunFolder:
 
     def checkpoint(self) -> None:
         """Save the ledger, then drop from the log the reports that it has taken in."""
+        if self.ledger.settings.kind == FRONTIER:
+            self._rows = rows.publish(self.path, self.ledger, self._rows)
         write_text(self.path / STATE, _line(self.ledger.to_json()))
         del self.events[:-_EVENTS_KEPT]
         entries = [*self.events, *self.ledger.arrived.values()]

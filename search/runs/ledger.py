@@ -7,31 +7,21 @@ of workers nor their speed can change what any unit is asked to do.
 from __future__ import annotations
 
 import random
-from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from search.basics.files import FORMAT
-from search.claims import claim_named
 from search.finding import Finding, failure_of, instance_of, name_of, ratio_of, simplicity, stamp
-from search.plan import ENGINES, SWEEP
-from search.runs.account import Account
 from search.runs.settings import Limits, Settings, Stop
-from search.sweep.classes import chunk_count
+from search.schedules import schedule_for
+from search.schedules.account import Account
+from search.schedules.hunt import SHRINK, Report, Unit
 
-Unit = dict[str, Any]
-Report = dict[str, Any]
-SEARCH, SHRINK = "search", "shrink"
-
-_FIRST_WINDOW, _WIDEST_WINDOW = 6, 512
-_BEHIND_SHRINKS = 12
-"""More units while a shrink is under way: it is slow, and holds up those that come after it."""
-_FREE_FINDINGS = 4
-"""Until a search has this many findings of a kind, a hit need not beat them to be kept."""
 _RAISES = 100
 """If the first calls all raise, and are this many, the fault is not in the instances."""
-_POINTS, _YOUTH = 400, 200
+_POINTS = 400
+"""The most points in a timeline."""
 
 
 def listing(finding: Finding) -> dict[str, Any]:
@@ -53,10 +43,13 @@ class Ledger:
     last_progress: float = 0.0
     timeline: list[dict[str, Any]] = field(default_factory=list)
     stop: str | None = None
+    inherited: dict[str, int] = field(default_factory=dict)
+    """Counts from before there was a ledger, which belong to no one search."""
 
     def __post_init__(self) -> None:
         self.arrived: dict[int, Report] = {}
         """Reports that wait for an earlier one."""
+        self.schedule = schedule_for(self.settings.kind, self.settings.searches, self.accounts)
 
     @classmethod
     def new(cls, settings: Settings) -> Ledger:
@@ -65,20 +58,20 @@ class Ledger:
         return ledger
 
     def to_json(self) -> dict[str, Any]:
-        data = {k: v for k, v in vars(self).items() if k not in ("settings", "arrived")}
-        accounts = [vars(account) for account in self.accounts]
+        data = {k: v for k, v in vars(self).items() if k not in ("settings", "arrived", "schedule")}
+        accounts = [account.to_json() for account in self.accounts]
         return {"format": FORMAT, **data, "limits": asdict(self.limits), "accounts": accounts}
 
     @classmethod
     def from_json(cls, settings: Settings, data: Mapping[str, Any]) -> Ledger:
         fields = {k: v for k, v in data.items() if k != "format"}
         fields["limits"] = Limits(**data["limits"])
-        fields["accounts"] = [Account(**account) for account in data["accounts"]]
+        fields["accounts"] = [Account.from_json(account) for account in data["accounts"]]
         fields["pending"] = {int(index): unit for index, unit in data["pending"].items()}
         return cls(settings, **fields)
 
     def total(self, name: str) -> int:
-        return sum(account.counts[name] for account in self.accounts)
+        return self.inherited.get(name, 0) + sum(account.counts[name] for account in self.accounts)
 
     @property
     def has_enough(self) -> bool:
@@ -126,30 +119,23 @@ class Ledger:
         account = self.accounts[unit["search"]]
         if account.enter(report):
             self.last_progress = max(self.last_progress, report["elapsed"])
-        for hit in report["findings"]:
+        for hit in self.schedule.hits(unit, report):
             finding, name = stamp(hit, seed=self.settings.seed), name_of(hit)
             shrink = {"kind": SHRINK, "search": unit["search"], "finding": finding}
             if unit["kind"] == SHRINK:
                 if report["cut_short"]:
                     self._add({**unit, **shrink})
             elif name not in self.findings:
-                wanted = self._shrinks_for(finding, unit["search"])
-                for keep_ratio in wanted:
+                wanted = self.schedule.shrinks_for(finding, unit["search"], self.pending.values())
+                for keep_ratio in wanted or ():
                     self._add({**shrink, "keep_ratio": keep_ratio})
-                if not wanted and len(self.findings) >= (self.limits.findings or 0):
+                if wanted is None and len(self.findings) >= (self.limits.findings or 0):
                     continue
             if name not in self.findings:
                 account.record(finding)
                 self.findings[name] = listing(finding)
                 self.last_find = self.last_progress = max(self.last_progress, report["elapsed"])
                 yield finding
-
-    def _shrinks_for(self, hit: Finding, place: int) -> list[bool]:
-        """The `keep_ratio` of each shrink that a hit deserves. A near-twin deserves none."""
-        merit = self.accounts[place].merit(hit)
-        busy = any(u["kind"] == SHRINK and u["search"] == place for u in self.pending.values())
-        second_try = merit.rank < _FREE_FINDINGS and not busy
-        return [False] * (merit.smallest or second_try) + [True] * merit.worst
 
     def _mark(self) -> None:
         """Add to the timeline, which is thinned so that its size stays bounded."""
@@ -166,67 +152,26 @@ class Ledger:
         self.limits = limits
         for index in reversed(list(self.pending)):
             unit = self.pending[index]
-            if self._trials_left() < 0 and unit["kind"] == SEARCH and index not in self.arrived:
+            if (self._trials_left() or 0) < 0 and "trials" in unit and index not in self.arrived:
                 self.accounts[unit["search"]].units -= 1
                 del self.pending[index]
 
-    def _trials_left(self) -> float:
+    def _trials_left(self) -> int | None:
         if self.limits.trials is None:
-            return float("inf")
+            return None
         promised = sum(unit.get("trials", 0) for unit in self.pending.values())
         return self.limits.trials - self.total("tried") - promised
 
     def plan(self) -> None:
-        """Fill the window. It starts narrow, so that early units can build on each other."""
-        extra = _BEHIND_SHRINKS * any(u["kind"] == SHRINK for u in self.pending.values())
-        # The window is read anew each time, so that planning again after a resume adds nothing.
-        while len(self.pending) < extra + self._window and (unit := self._next_unit()):
-            self.accounts[unit["search"]].units += 1
+        """Fill the window, which is read anew each time: planning again then adds nothing."""
+        pending = self.pending.values()
+        while len(pending) < self.schedule.window(self.planned, pending):
+            rng = random.Random(f"{self.settings.seed}:{self.planned}")
+            if not (unit := self.schedule.next_unit(pending, rng, self._trials_left())):
+                return
+            self.accounts[unit["search"]].units += unit["kind"] != SHRINK and not unit.get("carry")
             self._add(unit)
-
-    @property
-    def _window(self) -> int:
-        return min(_WIDEST_WINDOW, _FIRST_WINDOW + self.planned // 12)
 
     def _add(self, unit: Unit) -> None:
         self.pending[self.planned] = unit
         self.planned += 1
-
-    def _next_unit(self) -> Unit | None:
-        searches, accounts = self.settings.searches, self.accounts
-        if searches[0].engine == SWEEP:
-            for place, (search, account) in enumerate(zip(searches, accounts, strict=True)):
-                if account.units < chunk_count(search):
-                    return {"kind": SWEEP, "search": place, "chunk": account.units}
-            return None
-        place = self._neediest()
-        search, account = searches[place], accounts[place]
-        trials = ENGINES[search.engine][1]
-        if claim_named(search.question.claim).own_code:  # it may be slow, and must report in time
-            trials = min(trials, 20 + 5 * account.units**3)
-        if self.limits.trials is not None:
-            left = int(self._trials_left())
-            trials = min(trials, left, max(left // 8, trials // 100, 50))
-        if trials <= 0:
-            return None
-        rng = random.Random(f"{self.settings.seed}:{self.planned}")
-        return {
-            "kind": SEARCH,
-            "search": place,
-            "trials": trials,
-            **(account.starts(rng) if search.engine == "guided" else {"elites": []}),
-            "eager": not account.records,  # so that the first finding is not kept waiting
-            "young": account.units < _YOUTH,
-        }
-
-    def _neediest(self) -> int:
-        """The search that has had least counted work for its weight, with what is under way."""
-        waiting = Counter(u["search"] for u in self.pending.values() if u["kind"] == SEARCH)
-
-        def had(place: int) -> tuple[float, int]:
-            account = self.accounts[place]
-            done = account.units - waiting[place]
-            each = account.counts["work"] / done if done else 1e6
-            return each * account.units / self.settings.searches[place].weight, place
-
-        return min(range(len(self.accounts)), key=had)

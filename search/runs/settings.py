@@ -12,6 +12,7 @@ from typing import Any
 from search.basics.files import FORMAT, version
 from search.basics.quantities import parse_duration
 from search.plan import SWEEP, Search
+from search.schedules import FRONTIER, HUNT
 from solver import InputError
 
 DEFAULT_SECONDS = 30.0
@@ -25,6 +26,8 @@ class Stop(StrEnum):
     SIGNAL = "signal"
     COMPLETE = "complete"
     ERROR = "error"
+    DESERTED = "deserted"
+    """The time passed while no worker was there."""
     RAISING = "raising"
     """Every call of the user's code raised."""
 
@@ -66,14 +69,19 @@ class Settings:
     limits: Limits
     version: str
     started: str
+    kind: str = HUNT
+    """Or a sweep, or a frontier."""
 
     @classmethod
-    def new(cls, searches: Sequence[Search], seed: int | None, limits: Limits) -> Settings:
+    def new(
+        cls, searches: Sequence[Search], seed: int | None, limits: Limits, kind: str = ""
+    ) -> Settings:
         """A search with no limit at all gets the default time. A sweep ends by itself."""
-        if limits == Limits() and searches[0].engine != SWEEP:
+        kind = kind or _kind_of(searches)
+        if limits == Limits() and kind != SWEEP:
             limits = Limits(time=DEFAULT_SECONDS)
         now = datetime.now(UTC).isoformat(timespec="seconds")
-        return cls(tuple(searches), chosen_seed(seed), limits, version(), now)
+        return cls(tuple(searches), chosen_seed(seed), limits, version(), now, kind)
 
     def to_json(self) -> dict[str, Any]:
         searches = [search.to_json() for search in self.searches]
@@ -82,6 +90,11 @@ class Settings:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Settings:
         searches = tuple(map(Search.from_json, data["searches"]))
-        return cls(
-            searches, data["seed"], Limits(**data["limits"]), data["version"], data["started"]
-        )
+        kept = data["seed"], Limits(**data["limits"]), data["version"], data["started"]
+        if (kind := data.get("kind", _kind_of(searches))) not in (HUNT, SWEEP, FRONTIER):
+            raise ValueError(f"no run is of the kind {kind!r}")
+        return cls(searches, *kept, kind)
+
+
+def _kind_of(searches: Sequence[Search]) -> str:
+    return SWEEP if searches[0].engine == SWEEP else HUNT

@@ -70,6 +70,11 @@ class Pool(ABC):
         """Whether nobody works now, so that `worked` stands still."""
         return self._idle_since is not None
 
+    @property
+    def absence(self) -> float:
+        """For how many seconds nobody has worked, nor got ready to."""
+        return 0.0 if self._idle_since is None else time.monotonic() - self._idle_since
+
     def submit(self, key: Hashable, task: Task) -> None:
         self.running[key] = self._signed(task)
         self._start(key)

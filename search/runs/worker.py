@@ -2,27 +2,25 @@
 
 from __future__ import annotations
 
-import importlib
 import threading
 import traceback
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from search.basics.children import serve
 from search.basics.files import version
-from search.claims import claim_named, open_judge
+from search.claims import open_judge
 from search.engines.tally import Tally
+from search.engines.unit import search_unit, warm
 from search.finding import failure_of
 from search.minimizer import minimize
-from search.plan import ENGINES, SWEEP, Search
+from search.plan import SWEEP, Search
 from search.question import Judge, Question
-from search.scores.annealer import Annealer
 from solver import Budget, InputError
 from solver.oracle import warm_up
-from strategies.generators import generate
-from strategies.space import Space
 
 Task = dict[str, Any]
 
@@ -69,24 +67,13 @@ def _warm(task: Task, search: Search, judge: Judge, rng: np.random.Generator) ->
         warm_up()
     searches = [s for s in map(Search.from_json, task["plans"]) if s.engine != SWEEP]
     for each in {s.question.claim: s for s in searches}.values():
-        if score := _judge(task["session"], each.question).steering.score:
-            start = generate("equal", rng, Space((2, 2)), 0.5)
-            Annealer(each.question, each.space, score).score(start, rng)
+        warm(each, _judge(task["session"], each.question), rng)
     warm_up()
-    if claim_named(search.question.claim).own_code and search.engine == "guided":
-        from search.engines.follower import ready
-
-        judge.host(ready)
     return {}
 
 
 def _search(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
-    planned = {key: task[key] for key in ("trials", "elites", "eager", "young")}
-    corners, seconds = task.get("corners", ()), task.get("report_within")
-    tally = Tally(search, judge, rng, **planned, corners=corners, seconds=seconds)
-    name = ENGINES[search.engine][0]
-    getattr(importlib.import_module(f"search.engines.{name}"), name)(tally)
-    return tally.report()
+    return search_unit(search, judge, rng, task)
 
 
 def _sweep(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
@@ -100,18 +87,21 @@ def _sweep(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -
 def _shrink(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
     """Counted work bounds a shrink, except that of a hang, whose cost is all in waiting."""
     finding, deadline = task["finding"], Budget(task["seconds"])
+    if "agents" in task:  # a row of a frontier, which has a rho of its own
+        judge = judge.at(Fraction(finding["rho"]))
     faithful = judge.steering.faithful  # a user's code is slow, and the run waits for each shrink
     budget = deadline.limited(_SHRINK_WORK // (1 if faithful else 40 if task["keep_ratio"] else 6))
     if failure_of(finding) == "hang" and task["seconds"] is None:
         budget = Budget(_SHRINK_HANG_SECONDS, _SHRINK_WORK)
-    smallest = minimize(finding, judge, search.space, budget, rng, keep_ratio=task["keep_ratio"])
+    keep = {"keep_ratio": task["keep_ratio"], "fewest_agents": task.get("agents")}
+    smallest = minimize(finding, judge, search.space, budget, rng, **keep)
     return {"findings": [smallest], "cut_short": deadline.exhausted}
 
 
 def _descend(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
     from search.frontier.descent import descend
 
-    return descend(search, judge, rng, task)
+    return descend(search, judge, rng, {"elites": [], "corners": [], **task})
 
 
 _KINDS: dict[str, Callable[[Task, Search, Judge, np.random.Generator], dict[str, Any]]] = {

@@ -13,9 +13,10 @@ from search.engines.tally import Tally
 from search.following.corners import GAP
 from search.frontier.descent import descend
 from search.frontier.limits import limit_of
-from search.frontier.mapping import Frontier
 from search.plan import make_search
 from search.question import Question
+from search.runs.folder import RunFolder, create
+from search.runs.settings import Limits, Settings
 from solver import Budget, Instance, best_allocation, shares, solve
 from strategies import Space, frontier_family, frontier_limit, two_thirds_family
 from strategies.resize import pad
@@ -75,14 +76,17 @@ def test_the_frontier_command_reports_limits_with_verified_findings(stress):
 
 
 def row_of(tmp_path, spec, rounds):
-    """The frontier of 3 identical agents after so many attempts, which are not timed."""
+    """The frontier of 3 identical agents after so many units, which are not timed."""
     plan = make_search(1, algorithm=spec, agents=3, goods="indivisible", identical=True)
-    frontier = Frontier(tmp_path, plan, 0)
+    run = RunFolder(create(tmp_path, Settings.new([plan], 0, Limits(), "frontier")))
     with closing(open_judge(plan.question)) as judge:
         for index in range(rounds):
-            task = {**frontier.task(3), "seconds": None}
-            frontier.enter(3, descend(plan, judge, np.random.default_rng(index), task))
-    return frontier.to_json()
+            task = {**run.ledger.pending[index], "seconds": None}
+            report = descend(plan, judge, np.random.default_rng(index), task)
+            run.log_report({**report, "unit": index, "elapsed": 0})
+            list(run.settle())
+    run.checkpoint()
+    return read_stored(run.path / "frontier.json")
 
 
 def test_the_frontier_of_longest_first_is_its_known_ratio(tmp_path):

@@ -35,13 +35,26 @@ def script(monkeypatch):
 @pytest.mark.parametrize("limit", ["time", "plateau"])
 @pytest.mark.parametrize("absence", ["gone", "suspended"])
 def test_the_clock_stands_still_while_nobody_works(stress, script, limit, absence):
-    script.state = lambda now: absence if 3 < now < 100 else "working"
+    back = 10 if (limit, absence) == ("time", "gone") else 100
+    script.state = lambda now: absence if 3 < now < back else "working"
     result = stress("run", "--rho", 0.6, f"--{limit}", "10s", "--expect", "none", "--json")
     assert (result.exit_code, result.data["stop"]) == (0, limit)
     assert 10 <= result.data["elapsed"] < 11
-    assert script.pool.now > 106
+    assert script.pool.now > back + 6
     told = "The clock stands still", "Work goes on"
     assert [result.stderr.count(words) for words in told] == [absence == "gone"] * 2
+
+
+@pytest.mark.parametrize("since", [0, 3])
+def test_absent_workers_are_awaited_only_until_the_time_has_passed(stress, script, since):
+    script.state = lambda now: "gone" if now > since else "working"
+    result = stress("run", "--rho", 0.6, "--time", "20s", "--json")
+    assert (result.exit_code, result.data["stop"]) == (3, "deserted")
+    assert "no worker was there" in result.stderr
+    assert 20 <= script.pool.now < 22
+    script.state = lambda now: "working"
+    resumed = stress("run", "--resume", result.data["run"], "--json")
+    assert (resumed.exit_code, resumed.data["stop"]) == (0, "time")
 
 
 def test_a_plateau_waits_for_the_work_that_shows_it(stress, script):

@@ -14,8 +14,9 @@ from search.finding import make_finding
 from search.plan import make_search
 from search.runs import folder, lock
 from search.runs.campaign import read_campaign
-from search.runs.ledger import SHRINK, Ledger
+from search.runs.ledger import Ledger
 from search.runs.settings import Limits, Settings
+from search.schedules.hunt import SHRINK
 from solver import InputError, Instance, Rules
 
 
@@ -66,7 +67,7 @@ def test_a_long_run_stays_small_and_shares_its_work_by_weight():
     work_through(ledger, 3000, random.Random(0))
     assert len(ledger.findings) < 40
     assert len(ledger.timeline) <= 400
-    assert all(len(account.elites) <= 128 for account in ledger.accounts)
+    assert len(json.dumps([account.to_json() for account in ledger.accounts])) < 200_000
     work = [account.counts["work"] for account in ledger.accounts]
     assert work[1] / work[0] == pytest.approx(3, rel=0.05)
 
