@@ -26,6 +26,7 @@ _SECONDS_A_ROW = 10.0
 )
 @options.rules_options
 @options.algorithm_options
+@options.lemma_option
 @options.notion_options
 @options.assume_option
 @options.resume_option

@@ -16,6 +16,7 @@ from search.finding import Finding, failure_of, instance_of, name_of, ratio_of, 
 from search.runs.settings import Limits, Settings, Stop
 from search.schedules import schedule_for
 from search.schedules.account import Account
+from search.schedules.hunt import SEARCH as SEARCH
 from search.schedules.hunt import SHRINK, Report, Unit
 
 _RAISES = 100

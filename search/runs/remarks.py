@@ -35,7 +35,7 @@ def _summary(ledger: Ledger, place: int) -> dict[str, Any]:
         "items": [space.item_range(n)[end] for end, n in enumerate(space.agents)],
         "goods": space.goods,
         "algorithm": question.algorithm,
-        "lemma": getattr(question, "lemma", None),
+        "lemma": question.lemma,
         "notion": question.notion,
         "assume": question.assume,
         **{name: account.counts[name] for name in _COUNTS},
@@ -109,5 +109,5 @@ def without_shares(searches: Sequence[Search]) -> list[str]:
 def _has_no_shares(search: Search) -> bool:
     space, question = search.space, search.question
     few = all(space.item_range(n)[1] < n for n in range(space.agents[0], space.agents[1] + 1))
-    about_shares = question.notion == MMS and question.claim != "lemma"
+    about_shares = question.notion == MMS and not question.lemma
     return few and space.goods == "indivisible" and about_shares

@@ -2,7 +2,7 @@
 
 An account's `row` has its `best` finding, and one of the `others` for each failure that has nothing
 to do with rho, such as a crash. `stale` counts the units since the best one came, `tidied` says
-whether that has been shrunk, and `carried` names the last finding that was brought from another row.
+whether that has been shrunk, and `carried` names the last finding that came from another row.
 """
 
 from __future__ import annotations
