@@ -13,12 +13,16 @@ from typing import Any
 
 from search.basics.files import FORMAT
 from search.finding import Finding, failure_of, instance_of, name_of, ratio_of, simplicity, stamp
+from search.plan import SWEEP
 from search.runs.settings import Limits, Settings, Stop
-from search.schedules import schedule_for
+from search.schedules import FRONTIER, HUNT
 from search.schedules.account import Account
+from search.schedules.frontier import FrontierSchedule
 from search.schedules.hunt import SEARCH as SEARCH
-from search.schedules.hunt import SHRINK, Report, Unit
+from search.schedules.hunt import SHRINK, Report, Schedule, Unit
+from search.schedules.sweep import SweepSchedule
 
+_SCHEDULES = {HUNT: Schedule, SWEEP: SweepSchedule, FRONTIER: FrontierSchedule}
 _RAISES = 100
 """If the first calls all raise, and are this many, the fault is not in the instances."""
 _POINTS = 400
@@ -50,7 +54,7 @@ class Ledger:
     def __post_init__(self) -> None:
         self.arrived: dict[int, Report] = {}
         """Reports that wait for an earlier one."""
-        self.schedule = schedule_for(self.settings.kind, self.settings.searches, self.accounts)
+        self.schedule = _SCHEDULES[self.settings.kind](self.settings.searches, self.accounts)
 
     @classmethod
     def new(cls, settings: Settings) -> Ledger:

@@ -10,6 +10,7 @@ import pytest
 
 from search.cli.driving import _judge
 from search.finding import size_of
+from search.runs.evidence import search_shortfall, shortfall
 from tests.processes import ROOT, essence, finish, start
 
 QUIET = ("run", "--rho", "0.6", "--agents", "2-4", "--seed", 1, "--jobs", 1)
@@ -116,7 +117,7 @@ def test_a_run_folder_never_loads_code_by_itself(stress, finished, tmp_path):
         result = stress(command, "--resume", finished)
         assert result.exit_code == 2
         assert "add --algorithm" in result.stderr
-    assert stress("status", finished).exit_code == 0
+    assert "no instance has been tried" in stress("status", finished).stderr
     assert not (tmp_path / "sprung").exists()
 
 
@@ -156,16 +157,20 @@ def test_bad_usage_names_its_cause_and_leaves_nothing(stress, tmp_path, args, ca
     ],
 )
 def test_expecting_none_is_not_met_by_ignorance(change, code):
-    summary = {"findings": [], "stop": "time", "searches": [{"engine": "guided"}], "tried": 9}
-    summary |= {"decided": 7, "undecided": 0, "unconfirmed": 0}
-    assert _judge(summary | change, "none")[0] == code
+    summary = {"findings": [], "damaged": [], "stop": "time", "elapsed": 1, "engine": "guided"}
+    summary |= {"tried": 9, "decided": 7, "undecided": 0, "unconfirmed": 0, **change}
+    summary |= dict.fromkeys(("algorithm", "lemma"))
+    summary["searches"] = [{**summary, "inconclusive": search_shortfall(summary)}]
+    assert _judge({**summary, "inconclusive": shortfall(summary)}, "none")[0] == code
 
 
-@pytest.mark.parametrize(("n", "rho", "code"), [(5, "3/5", 1), (4, "2/3", 1), (5, "2/3", 0)])
+@pytest.mark.parametrize(
+    ("n", "rho", "code"), [(5, "3/5", 1), (4, "2/3", 1), (5, "2/3", 1), (5, "0.67", 0)]
+)
 def test_a_finding_that_the_paper_rules_out_fails_the_run(tmp_path, n, rho, code):
     claim = {"format": 1, "claim": "angelic", "rho": rho, "instance": {"values": [[1]] * n}}
     (tmp_path / "f.json").write_text(json.dumps(claim))
-    assert _judge({"findings": [tmp_path / "f.json"]}, None)[0] == code
+    assert _judge({"findings": [tmp_path / "f.json"], "inconclusive": None}, None)[0] == code
 
 
 def test_help_imports_nothing_heavy():

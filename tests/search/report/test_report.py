@@ -78,14 +78,17 @@ def summary(**changes):
         "agents": [2, 8],
         "items": [9, 9],
         "goods": "subjective",
-        "algorithm": None,
+        **dict.fromkeys(("algorithm", "lemma", "assume")),
+        "calls": 0,
+        "outside": 0,
+        "remarks": [],
         "decided": 99,
         "hits": 0,
         "closest": {"distance": 0.0125, "agents": 4, "items": 7},
     }
     run = {"run": "r", "seed": 42, "version": "1", "started": "2026-01-01T00:00:00", "live": False}
     times = {"stop": "plateau", "elapsed": 90.0, "rate": 137.2, "since_last_find": None}
-    counts["unconfirmed"] = 2
+    counts |= {"unconfirmed": 2, "inconclusive": None}
     timeline = [{"elapsed": 30.0, "tried": 4000, "findings": 0}]
     searches = [{**search, **counts, "findings": 0}]
     return {**run, **times, **counts, "timeline": timeline, "searches": searches, **changes}
