@@ -3,3 +3,4 @@ import Basics.Sums
 import Basics.Counting
 import Basics.Extremal
 import Basics.Matching
+import Basics.Shares

@@ -10,15 +10,17 @@ with named parts, and `v.value` is the part of v called `value`.
 namespace MMS
 
 /-- An ordered field, such as the rationals or the reals. The axioms are those of Lean's library. -/
-class OrderedField (F : Type) extends
-  Lean.Grind.Field F, LE F, LT F, Std.IsLinearOrder F, Std.LawfulOrderLT F, Lean.Grind.OrderedRing F
+class OrderedField (F : Type) extends Lean.Grind.Field F, LE F, LT F,
+    Std.IsLinearOrder F, Std.LawfulOrderLT F, Lean.Grind.OrderedRing F where
+  -- A comparison is true or false. That assumes nothing, and lets Lean compute with rationals.
+  [decEq : DecidableEq F] [decLE : DecidableLE F] [decLT : DecidableLT F]
+
+attribute [implicit_reducible, instance] OrderedField.decEq OrderedField.decLE OrderedField.decLT
 
 /-- `∑ j, f j` is f(0) + ... + f(n - 1). -/
 def sum {A : Type} [Add A] [OfNat A 0] {n : Nat} (f : Fin n → A) : A := (List.ofFn f).sum
 
 macro "∑ " j:ident ", " term:term:67 : term => `(sum fun $j => $term)
-
-open Classical -- every statement is true or false, so any statement may follow an `if`
 
 variable {F : Type} [OrderedField F] {n m : Nat} -- values lie in F; n agents, m items
 
@@ -31,11 +33,11 @@ structure Valuation (F : Type) [OrderedField F] (m : Nat) where
   nonneg : ∀ j, 0 ≤ value j
 
 /-- What the fraction x of item j is worth to her. Part of an indivisible item is worth nothing. -/
-noncomputable def Valuation.piece (v : Valuation F m) (j : Fin m) (x : F) : F :=
+def Valuation.piece (v : Valuation F m) (j : Fin m) (x : F) : F :=
   if v.divisible j ∨ x = 1 then x * v.value j else 0
 
 /-- What a bundle is worth to her. It holds the fraction `bundle j` of each item j. -/
-noncomputable def Valuation.worth (v : Valuation F m) (bundle : Fin m → F) : F :=
+def Valuation.worth (v : Valuation F m) (bundle : Fin m → F) : F :=
   ∑ j, v.piece j (bundle j)
 
 /-- The n bundles `x i` are a feasible allocation: no fraction is negative, and no item is given

@@ -104,11 +104,14 @@ theorem cast_card (P : Fin n → Prop) : (card P : F) = sumOn P fun _ => 1 := by
   rw [card, sumOn, cast_sum]
   exact sum_congr fun j => by split <;> simp
 
+theorem indicator_mul (p : Prop) {_ : Decidable p} (a c : F) :
+    (if p then a else 0) * c = if p then a * c else 0 := by split <;> grind
+
 /-- Turns an equation or a `≤` between linear combinations of `∑`, `sumOn` and `card`, all over one
 index set and with no constant term, into the same relation between their terms at an index j. -/
 macro "termwise " j:ident : tactic => `(tactic| (
   try simp only [cast_card]
-  try simp only [card, sumOn, mul_sum, sum_mul, ← sum_add, ← sum_sub]
+  try simp only [card, sumOn, mul_sum, sum_mul, indicator_mul, ← sum_add, ← sum_sub]
   first
     | (with_reducible_and_instances apply sum_le); intro $j:ident
     | (with_reducible_and_instances apply sum_congr); intro $j:ident
@@ -158,5 +161,15 @@ theorem sumOn_union (I : Fin m → Prop) (B : Fin m → Fin n → Prop) (f : Fin
   split
   next h => obtain ⟨i, h⟩ := h; rw [sum_single i] <;> grind
   next h => exact (sum_congr (by grind)).trans sum_zero
+
+/-- A sum may be grouped by the value of g. -/
+theorem sumOn_fibres (P : Fin n → Prop) (g : Fin n → Fin m) (f : Fin n → A) :
+    sumOn P f = ∑ b, sumOn (fun j => P j ∧ g j = b) f := by
+  simp only [sumOn]
+  rw [sum_comm]
+  refine sum_congr fun j => ?_
+  rw [sum_single (g j)] <;> grind
+
+theorem sumOn_all (f : Fin n → A) : sumOn (fun _ => True) f = sum f := by simp [sumOn]
 
 end MMS
