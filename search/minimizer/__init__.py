@@ -1,4 +1,4 @@
-"""The minimizer: fewest agents, then items, then divisible flags, then the smallest integers."""
+"""The minimizer: fewest agents, then items, then divisible flags, integers and choices."""
 
 from __future__ import annotations
 
@@ -11,14 +11,29 @@ from search.algorithms.messages import BrokenTest
 from search.claims import claim_named
 from search.finding import Finding
 from search.minimizer.gate import Gate
-from search.minimizer.passes import clear_flags, delete, lower_values, round_values
+from search.minimizer.passes import (
+    clear_flags,
+    copy_rows,
+    delete,
+    lower_values,
+    round_values,
+    shrink_choices,
+    sort_values,
+)
 from search.minimizer.repair import repair
 from search.question import Judge
 from solver import Budget, Undecided
 from strategies.space import Space
 
 Pass = Callable[[Gate], None]
-SAME_SIZE: tuple[Pass, ...] = (round_values, clear_flags, lower_values)
+SAME_SIZE: tuple[Pass, ...] = (
+    copy_rows,
+    round_values,
+    clear_flags,
+    lower_values,
+    sort_values,
+    shrink_choices,
+)
 
 
 def minimize(

@@ -4,23 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from search.algorithms.messages import BrokenTest
 from search.claims.confirming import assess_within, certified, charge
-from search.finding import Finding, failure_of, instance_of, is_slow, limit_of, ratio_of, simplicity
-from search.question import Assessment, Judge
+from search.finding import (
+    Finding,
+    choices_of,
+    failure_of,
+    instance_of,
+    is_slow,
+    limit_of,
+    ratio_of,
+    simplicity,
+)
+from search.question import Judge
 from solver import Budget, Instance
 from solver.basics.scaling import integer_rows
 from strategies.space import Space
 
 Values = Sequence[Sequence[int]]
 Flags = Sequence[Sequence[bool]]
+Choices = tuple[int, ...]
 
 _REMEMBERED = 50_000
 _SLOW = 700_000
 """The work that a hang or a flood of memory counts for."""
+_OTHER_CHOICES = 4000
+"""Work for other choices than the finding's, on one instance: about a dozen calls."""
+
+
+def _key(instance: Instance, choices: Choices) -> tuple[int, ...]:
+    """`simplicity`, then fewer kinds of agent, values that fall, and fewer and earlier choices."""
+    rows = integer_rows(instance)
+    rises = sum(a < b for row in rows for a, b in pairwise(row))
+    return *simplicity(instance), len(set(map(tuple, rows))), rises, len(choices), sum(choices)
 
 
 @dataclass
@@ -42,41 +62,52 @@ class Gate:
     def __post_init__(self) -> None:
         self.repaired: tuple[int, int] | None = None
         """The size at which `repair` last gave up."""
-        self._refused: set[Instance] = set()
+        self._refused: set[tuple[Instance, Choices]] = set()
         self._hold(instance_of(self.finding))
 
     def _hold(self, instance: Instance) -> None:
-        self.instance, self.key = instance, simplicity(instance)
+        self.instance, self.choices = instance, choices_of(self.finding)
+        self.key = _key(instance, self.choices)
         self.values, self.flags = integer_rows(instance), instance.divisible
         if self.space.values:
             self.values = [list(map(int, row)) for row in instance.values]
 
-    def _allows(self, instance: Instance) -> bool:
+    def _allows(self, instance: Instance, choices: Choices) -> bool:
         enough = instance.n >= min(self.fewest_agents, self.instance.n)
-        return enough and simplicity(instance) < self.key and self.space.allows(instance)
+        return enough and _key(instance, choices) < self.key and self.space.allows(instance)
 
-    def offer(self, values: Values, flags: Flags) -> bool:
-        """Whether this instance is simpler and fails in the same way. If so, it is kept."""
+    def offer(self, values: Values, flags: Flags, choices: Choices | None = None) -> bool:
+        """Whether this case is simpler and fails in the same way. If so, it is kept.
+
+        Without `choices`, it tries those of the finding, and then the first few of all.
+        """
         self.budget.spend(20 + len(values) * len(values[0]))
         instance = Instance([self.space.fit(row) for row in values], flags)
-        if instance in self._refused or not self._allows(instance):
+        case = instance, self.choices if choices is None else choices
+        if case in self._refused or not self._allows(*case):
             return False
         if len(self._refused) * instance.n * instance.m > 40 * _REMEMBERED:
             self._refused.clear()
-        self._refused.add(instance)
+        self._refused.add(case)
         fixed, each = self.judge.steering.try_work
         work = fixed + each * instance.n * instance.m
+        if not self.choices:
+            return self._try(self.judge, instance, work)
+        if self._try(self.judge.choosing(case[1]), instance, work):
+            return True
+        return choices is None and self._try(self.judge, instance, min(work, _OTHER_CHOICES))
+
+    def _try(self, judge: Judge, instance: Instance, work: int) -> bool:
         try:
-            return self.consider(assess_within(self.judge, instance, self.budget, work))
+            return self.consider(assess_within(judge, instance, self.budget, work).finding)
         except BrokenTest:  # it need not cope with sizes that the search never makes
             return False
 
     def offer_any(self, candidates: Iterable[tuple[Values, Flags]]) -> bool:
         return any(self.offer(values, flags) for values, flags in candidates)
 
-    def consider(self, assessment: Assessment) -> bool:
-        """As `offer`, for an instance that has been assessed."""
-        found = assessment.finding
+    def consider(self, found: Finding | None) -> bool:
+        """As `offer`, for what a judge has found."""
         if found is not None and is_slow(found):
             charge(self.budget, _SLOW)
         if found is None or failure_of(found) != failure_of(self.finding):
@@ -84,7 +115,7 @@ class Gate:
         if self.keep_ratio and ratio_of(found) > ratio_of(self.finding):
             return False
         instance = instance_of(found)
-        if not self._allows(instance):
+        if not self._allows(instance, choices_of(found)):
             return False
         charge(self.budget, 30 * instance.n * instance.m)
         if not certified(found, self.budget.seconds_left):

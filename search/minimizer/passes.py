@@ -1,11 +1,11 @@
-"""Passes that only take away: agents, items, flags and digits."""
+"""Passes that only take away: agents, items, flags, digits and choices."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import product
 
-from search.minimizer.gate import Flags, Gate, Values
+from search.minimizer.gate import Choices, Flags, Gate, Values
 
 Edit = tuple[Values, Flags]
 _GRIDS = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 12, 15, 20, 30, 60, 100, 1000, 10**6)
@@ -96,3 +96,36 @@ def _lowerings(gate: Gate, team: Sequence[int], j: int) -> Iterator[Edit]:
                     ],
                     gate.flags,
                 )
+
+
+def copy_rows(gate: Gate) -> None:
+    """Give everyone the values of one agent, or one agent those of another."""
+    agents = range(gate.instance.n)
+    for team, model in product(_teams(gate), agents):
+        gate.offer([gate.values[model if i in team else i] for i in agents], gate.flags)
+
+
+def sort_values(gate: Gate) -> None:
+    """Put the items in the order of one agent's liking, or sort each agent's values by herself."""
+    n, m = gate.instance.n, gate.instance.m
+    for model in (None, *range(n)):
+        liking = [gate.values[i if model is None else model] for i in range(n)]
+        orders = [sorted(range(m), key=row.__getitem__, reverse=True) for row in liking]
+        gate.offer(
+            [[gate.values[i][j] for j in order] for i, order in enumerate(orders)],
+            [[gate.flags[i][j] for j in order] for i, order in enumerate(orders)],
+        )
+
+
+def shrink_choices(gate: Gate) -> None:
+    """Leave out what `choose` answered, from some place on or at one, or take an earlier option."""
+    while any(gate.offer(gate.values, gate.flags, fewer) for fewer in _fewer_choices(gate.choices)):
+        pass
+
+
+def _fewer_choices(choices: Choices) -> Iterator[Choices]:
+    yield from (choices[:place] for place in range(len(choices)))
+    for place, chosen in enumerate(choices):
+        earlier = sorted({0, chosen // 2, chosen - 1} - {-1, chosen})
+        for put in [(), *((option,) for option in earlier)]:
+            yield *choices[:place], *put, *choices[place + 1 :]

@@ -73,6 +73,6 @@ def _climb(gate: Gate, start: Candidate) -> int:
         gate.judge, gate.space, start, gate.rng, _CLIMB_TRIALS, 100_000
     ):
         work += 200 + 6 * start.values.size
-        if gate.consider(assessment) or gate.budget.exhausted:
+        if gate.consider(assessment.finding) or gate.budget.exhausted:
             break
     return work

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from search.report.templating import fill
 from search.show.text import width_of
-from strategies.families import paper_limit
+from solver import guarantee
 
 _COLOURS = ("#0b6e99", "#d1600f", "#1d8a5b", "#a8479b", "#8a6d00", "#c23048", "#5b5bd6")
 _SHAPES = (
@@ -22,7 +22,7 @@ _SHAPES = (
     "m0 7l7-12h-14z",
 )
 _GUIDES = {Fraction(3, 5): "3/5", Fraction(2, 3): "2/3"}
-_FAMILY = "the paper's family, 3k + 1 agents"
+_EXACT = "proved: with fewer agents, no run is stuck"
 _WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 640, 56, 620, 30, 316
 _MAX_POINTS = 240
 
@@ -56,7 +56,7 @@ def size_against_rho(series: Mapping[str, Points]) -> str:
     """The fewest agents at each rho, for each label's (rho, agents) points.
 
     The first label gets solid marks and the others hollow ones. Marks are not joined, since a
-    failure at one rho says nothing about another. Behind them are the paper's family and the lines
+    failure at one rho says nothing about another. Behind them are the exact guarantee and the lines
     at 3/5 and 2/3.
     """
     points = [point for listed in series.values() for point in listed]
@@ -73,7 +73,7 @@ def size_against_rho(series: Mapping[str, Points]) -> str:
         marks = [(x(rho), y(n), f"{label}: {n} agents at {rho}") for rho, n in fewest.items()]
         if marks:
             drawn.append(_Series(label, colour, shape, place == 0, marks))
-    legend = _legend([*(s.label for s in drawn), _FAMILY])
+    legend = _legend([*(s.label for s in drawn), _EXACT])
     step = _round_up((x.high - x.low) / 9)
     ticks = (k * step for k in range(math.ceil(x.low / step), math.floor(x.high / step) + 1))
     round_sizes = (d * 10**e for e in range(len(str(int(y.high)))) for d in (1, 2, 5))
@@ -86,23 +86,19 @@ def size_against_rho(series: Mapping[str, Points]) -> str:
             x_ticks=[(x(t), f"{t:.{1 if step >= 0.1 else 2}f}") for t in ticks],
             y_ticks=[(y(n), n) for n in round_sizes if y.low <= n <= y.high],
             guides=[(x(rho), label) for rho, label in _GUIDES.items()],
-            family=_family(x, y),
-            family_label=_FAMILY,
+            exact=_exact(x, y),
+            exact_label=_EXACT,
             series=drawn,
             legend=legend,
         )
     )
 
 
-def _family(x: _Axis, y: _Axis) -> str:
-    """A staircase: 3k + 1 agents from `paper_limit(k)` up to the limit of the member before."""
-    path, k = "", 1
-    while 3 * k + 1 <= y.high:
-        if paper_limit(k) < x.high:
-            height = y(3 * k + 1)
-            path += f"V{height:.1f}" if path else f"M{x.stop} {height:.1f}"
-            path += f"H{x(paper_limit(k)):.1f}"
-        k += 1
+def _exact(x: _Axis, y: _Axis) -> str:
+    """A staircase: 3t + 2 agents from `guarantee(3t + 2)` up to the step before."""
+    path = f"M{x.stop} {y(2):.1f}"
+    for n in range(2, int(y.high) + 1, 3):
+        path += f"V{y(n):.1f}H{x(guarantee(n)):.1f}"
     return f"{path}V{y.stop}"
 
 

@@ -7,7 +7,6 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +14,7 @@ from search.basics.files import read_stored
 from search.checker.claims import NEEDS_ALGORITHM
 from search.readers import read_document
 from search.show.case import Case, read_case
+from search.show.searches import frontier_notes, row_verdict
 from solver import InputError
 from solver.basics.rationals import parse_rho, rational
 
@@ -27,19 +27,12 @@ class Found(NamedTuple):
     case: Case
 
 
-class FrontierRow(NamedTuple):
-    agents: int
-    rho: Fraction | None
-    limit: Fraction | None
-    finding: Path | None
-
-
 @dataclass
 class Results:
     runs: dict[Path, dict[str, Any]] = field(default_factory=dict)
-    frontiers: dict[Path, list[FrontierRow]] = field(default_factory=dict)
-    subjects: dict[Path, str] = field(default_factory=dict)
-    """What a frontier is of, where it says so."""
+    frontiers: dict[Path, dict[str, Any]] = field(default_factory=dict)
+    """The table of each, with paths that hold today."""
+    proofs: dict[Path, list[dict[str, Any]]] = field(default_factory=dict)
     findings: list[Found] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -101,9 +94,7 @@ def _walk(folder: Path, results: Results, seen: set[str], named: bool) -> list[t
         return files
     if is_frontier:
         with results.noting(folder / "frontier.json"):
-            stored = read_stored(folder / "frontier.json")
-            results.frontiers[folder] = _frontier(folder, stored["rows"])
-            results.subjects[folder] = str(stored.get("subject") or "")
+            results.frontiers[folder] = _frontier(folder, read_stored(folder / "frontier.json"))
     elif is_run:
         from search.runs.summary import summarize
 
@@ -114,17 +105,29 @@ def _walk(folder: Path, results: Results, seen: set[str], named: bool) -> list[t
     return files
 
 
-def _frontier(folder: Path, rows: list[dict[str, Any]]) -> list[FrontierRow]:
-    """A row's finding is looked for in this folder, which may have been moved since."""
-    return [
-        FrontierRow(
-            int(row["agents"]),
-            None if row.get("rho") is None else parse_rho(row["rho"]),
-            None if row.get("limit") is None else rational(row["limit"]),
-            folder / "findings" / Path(row["finding"]).name if row.get("finding") else None,
-        )
-        for row in rows
+def _frontier(folder: Path, table: dict[str, Any]) -> dict[str, Any]:
+    """A finding is looked for in this folder, which may have been moved since."""
+
+    def here(name: str | None) -> Path | None:
+        return (folder / "findings" / Path(name).name).resolve() if name else None
+
+    rows = [
+        {
+            "agents": int(row["agents"]),
+            "rho": None if row.get("rho") is None else parse_rho(row["rho"]),
+            "limit": None if row.get("limit") is None else rational(row["limit"]),
+            "finding": here(row.get("finding")),
+            "verdict": row_verdict(row),
+        }
+        for row in table["rows"]
     ]
+    return {
+        "rows": rows,
+        "subject": str(table.get("subject") or ""),
+        "others": list(map(here, table.get("others", ()))),
+        "notes": list(frontier_notes(table)),
+        **{name: int(table.get(name, 0)) for name in ("tried", "undecided")},
+    }
 
 
 def _check(documents: dict[Path, Any], results: Results, seconds: float) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
@@ -33,6 +33,7 @@ _STOPS = {
     "signal": "stopped by a signal",
     "complete": "covered its whole class",
     "error": "stopped by an error",
+    "deserted": "stopped for want of workers",
     "raising": "stopped early: every call raised, so the glue may be wrong",
     None: "cut off with no stop recorded",
 }
@@ -45,7 +46,8 @@ def page(results: Results) -> str:
     # Above 2/3 failures are known for every size, so those below are the news.
     general = [f for f in confirmed if f.case.shares and not f.case.claim.own_code]
     news = [f for f in general if f.case.rho <= Fraction(2, 3)]
-    featured = min(news or confirmed, key=_plainness, default=None)
+    own = [found for found in findings if found.case.claim.own_code]
+    featured = min(news or confirmed or own, key=_plainness, default=None)
 
     groups: dict[str, list[Markup]] = defaultdict(list, {DEFAULT_SERIES: []})
     for found in findings:
@@ -64,6 +66,8 @@ def page(results: Results) -> str:
         with results.noting(folder):
             runs.append(_run(folder, summary, by_path, anchors))
             tried, undecided = tried + summary["tried"], undecided + summary["undecided"]
+    for table in results.frontiers.values():
+        tried, undecided = tried + table["tried"], undecided + table["undecided"]
     return fill(
         "page.html",
         written=datetime.now(UTC).strftime("%Y-%m-%d %H:%M UTC"),
@@ -71,12 +75,15 @@ def page(results: Results) -> str:
         tried=tried,
         undecided=undecided,
         frontiers=results.frontiers,
-        subjects=results.subjects,
+        proofs=results.proofs,
+        outcomes=Counter(row["outcome"] for rows in results.proofs.values() for row in rows),
         cases=by_path,
         anchors=anchors,
         groups={label: listed for label, listed in groups.items() if listed},
         total=len(findings),
-        confirmed=len(confirmed),
+        confirmed=sum(not found.case.claim.own_code for found in confirmed),
+        own=len(own),
+        unconfirmed=sum(not (f.case.confirmed or f.case.claim.own_code) for f in findings),
         lowest=min((f.case.rho for f in general), default=None),
         alarming=[f.path for f in findings if contradicts_theory(f.case.finding)],
         chart=Markup(charts.size_against_rho(points)),
@@ -125,6 +132,8 @@ def _finding(found: Found, anchor: str, featured: bool) -> Markup:
 def _answers(case: Case, question: Question) -> bool:
     """Whether `case` is a finding for `question`. A run has one algorithm, and one own test."""
     asked = question.claim, question.rho, question.rules
+    if question.lemma:
+        return (case.finding.get("lemma"), case.rho) == (question.lemma, question.rho)
     notion = None if "notion" in question.code else question.notion
     return (case.claim.name, case.rho, case.rules, case.notion and case.notion.name) == (
         *asked,

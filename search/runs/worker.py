@@ -25,6 +25,9 @@ from solver.oracle import warm_up
 Task = dict[str, Any]
 
 _SHRINK_WORK = 12_000_000
+_FOR_USERS_CODE, _FOR_AN_ASIDE = 6, 6
+"""The run waits for each shrink. So it gets so many times less if the code is slow, and again if
+it is not after the smallest finding, but tidies the worst one or a row of a frontier."""
 _SHRINK_HANG_SECONDS = 60
 _OPEN_JUDGES = 8
 _local = threading.local()
@@ -89,8 +92,9 @@ def _shrink(task: Task, search: Search, judge: Judge, rng: np.random.Generator) 
     finding, deadline = task["finding"], Budget(task["seconds"])
     if "agents" in task:  # a row of a frontier, which has a rho of its own
         judge = judge.at(Fraction(finding["rho"]))
-    faithful = judge.steering.faithful  # a user's code is slow, and the run waits for each shrink
-    budget = deadline.limited(_SHRINK_WORK // (1 if faithful else 40 if task["keep_ratio"] else 6))
+    work = _SHRINK_WORK // (1 if judge.steering.faithful else _FOR_USERS_CODE)
+    aside = (task["keep_ratio"] and not judge.steering.faithful) or "agents" in task
+    budget = deadline.limited(work // (_FOR_AN_ASIDE if aside else 1))
     if failure_of(finding) == "hang" and task["seconds"] is None:
         budget = Budget(_SHRINK_HANG_SECONDS, _SHRINK_WORK)
     keep = {"keep_ratio": task["keep_ratio"], "fewest_agents": task.get("agents")}

@@ -60,8 +60,7 @@ class FrontierSchedule(Schedule):
             row["carried"] = name_of(leader)
             return self._descent(place, carry=True)
         if best and row["stale"] >= _SETTLED * bool(row_limit(best)) and not row["tidied"]:
-            row["tidied"], agents = True, size_of(best)[0]
-            keep = {"keep_ratio": bool(row_limit(best)), "agents": agents}
+            row["tidied"], keep = True, {"keep_ratio": False, "agents": size_of(best)[0]}
             return {"kind": SHRINK, "search": place, "finding": best, **keep}
         return None
 

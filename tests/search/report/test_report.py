@@ -224,19 +224,22 @@ def test_a_strip_shows_what_is_gone_and_never_more_than_the_item():
     ]
 
 
-def test_marks_sit_where_the_guides_and_the_family_say():
+def test_marks_sit_where_the_guides_and_the_guarantee_say():
     points = [(Fraction(3, 5), 2), (Fraction(2, 3), 10), (Fraction(2, 3), 40), (Fraction(1), 500)]
+    points.append((Fraction(8, 13), 8))
     chart = ElementTree.fromstring(size_against_rho({"a<b&\x00": points, "empty": []}))
 
     def start(path):
         return re.match(r"M([\d.]+) ([\d.]+)", path.get("d")).groups()
 
     marks = {mark[0].text.split(": ")[1]: start(mark) for mark in chart.find(f"{SVG}g")}
-    assert set(marks) == {"2 agents at 3/5", "10 agents at 2/3", "500 agents at 1"}
+    assert set(marks) > {"2 agents at 3/5", "10 agents at 2/3", "500 agents at 1"}
     guides = [start(path)[0] for path in chart.findall(f"{SVG}path[@class='guide']")]
-    x, y = marks["10 agents at 2/3"]
+    x, _ = marks["10 agents at 2/3"]
     assert guides == [marks["2 agents at 3/5"][0], x]
-    assert f"V{y}H{x}" in chart.find(f"{SVG}path[@class='family']").get("d")  # k = 3
+    steps = re.findall(r"V([\d.]+)H([\d.]+)", chart.find(f"{SVG}path[@class='exact']").get("d"))
+    assert steps[0] == (marks["2 agents at 3/5"][1], x)
+    assert steps[2] == marks["8 agents at 8/13"][::-1]
     assert all(0 < float(y) < float(chart.get("height")) for _, y in marks.values())
     labels = [text.text for text in chart.iter(f"{SVG}text")]
     assert r"a<b&\x00" in labels and "empty" not in labels
