@@ -8,18 +8,19 @@ from math import log
 import pytest
 
 from benchmarks.approx import SHARE, loose_bounds, thresholds
-from solver import Budget, InputError, Instance, Rules, approximate, oracle, shares
+from solver import Budget, InputError, Instance, Rules, approximate, guarantee, oracle, shares
 from solver.approx import share_upper_bound
 from solver.basics.allocation import infeasibility, ratios
 from tests.lone_divider_twin import small_instance
+from tests.solver.test_theorem import draw
 
 THREE_FIFTHS = Fraction(3, 5)
 
 
-def assert_guarantee(instance, found, mms, eps):
+def assert_guarantee(instance, found, mms, eps, rho=THREE_FIFTHS):
     assert found.result.outcome == "served" and found.result.mms is None
     assert infeasibility(instance, found.result.allocation) is None
-    assert found.guarantee == THREE_FIFTHS * (1 - eps)
+    assert found.guarantee == rho * (1 - eps)
     assert found.rounds <= 1 + instance.n * (1 + log(2) / eps)
     true_ratios = ratios(instance, found.result.allocation, mms)
     for i, share in enumerate(mms):
@@ -47,6 +48,17 @@ def test_the_guarantee_and_the_bounds_hold_against_the_oracle(eps, smallest):
         instance = overestimated(rng) if trial % 2 else small_instance(rng, (1, 6), most_items=14)
         found = approximate(instance, eps, rules=Rules(smallest))
         assert_guarantee(instance, found, shares(instance), eps)
+        lowered += found.rounds > 1
+    assert lowered >= 10
+
+
+def test_it_is_sound_up_to_the_exact_guarantee():
+    rng, eps, lowered = random.Random(4), Fraction(1, 50), 0
+    for trial in range(80):
+        instance = overestimated(rng) if trial % 2 else draw(rng, 7)
+        rho = guarantee(instance.n)
+        found = approximate(instance, eps, rho, rules=Rules(rng.choice(["local", "global"])))
+        assert_guarantee(instance, found, shares(instance), eps, rho)
         lowered += found.rounds > 1
     assert lowered >= 10
 

@@ -39,7 +39,7 @@ def compare(instance, rho, rules, seed):
         if result.outcome == "unknown":
             assert rules.divider == "exact" and policy in ("adversarial", "angelic")
             continue
-        end = twin.replay(result.steps, angelic=policy == "angelic")
+        end = twin.replay(result.steps, angelic=policy in ("angelic", "careful"))
         assert result.unserved == end[0] and infeasibility(instance, result.allocation) is None
         assert result.outcome == ("stuck" if end[0] else "served")
         assert not end[0] or twin.is_stuck(end)
@@ -167,7 +167,7 @@ def test_a_policy_of_ones_own_narrows_the_adversarys_choices():
 
 
 @pytest.mark.parametrize("gives", [((0, 0, 1), (1, 0, 1)), ((0, 0, Fraction(1, 2)), (1, 1, 1))])
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", [p for p in POLICIES if p != "careful"])
 def test_a_variant_that_gives_twice_or_too_little_fails(gives, policy):
     variant = LoneDivider(one_agent=lambda game, state: [Move("one-agent", gives)])
     assert solve([[1, 1], [1, 1]], "3/5", policy, algorithm=variant).outcome == "stuck"

@@ -1,4 +1,4 @@
-"""The paper's guarantees as properties: 3/5 always, and 2/3 for up to four agents."""
+"""The exact guarantee as a property: 2/3 up to four agents, and 5/8 up to seven."""
 
 import json
 import random
@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver import Budget, Instance, Rules, shares, solve
+from solver import Budget, Instance, Rules, guarantee, shares, solve
 from solver.basics.allocation import infeasibility
 from solver.game import KINDS
 from solver.policies import POLICIES
@@ -65,7 +65,7 @@ def assert_served(instance, result, rho):
 
 
 @pytest.mark.parametrize("rules", RULES, ids=rules_id)
-@pytest.mark.parametrize(("rho", "most_agents"), [(THREE_FIFTHS, 7), (TWO_THIRDS, 4)], ids=str)
+@pytest.mark.parametrize(("rho", "most_agents"), [(Fraction(5, 8), 7), (TWO_THIRDS, 4)], ids=str)
 def test_every_policy_serves_everyone_and_every_step_is_reached(rho, most_agents, rules):
     rng, reached = random.Random(f"{rho}{rules}"), Counter()
     for seed in range(80):
@@ -78,7 +78,7 @@ def test_every_policy_serves_everyone_and_every_step_is_reached(rho, most_agents
                 reached["unknown"] += 1
                 continue
             assert_served(instance, result, rho)
-            if policy != "angelic":  # which takes a 2-matching before it is needed
+            if policy not in ("angelic", "careful"):  # they take a 2-matching before it is needed
                 reached.update({move.procedure or move.kind for move in result.steps})
     assert reached.keys() >= {*KINDS, "lemma-2", "lemma-3", "zero-share"} - {"divide"}, reached
     assert reached["unknown"] <= 10
@@ -104,8 +104,9 @@ def instances(draw):
 @settings(max_examples=100)
 @given(instances(), st.sampled_from(["first", "random"]), st.sampled_from(RULES), st.data())
 def test_any_rho_up_to_the_guarantee_is_reached(instance, policy, rules, data):
-    guarantee = TWO_THIRDS if instance.n <= 4 else THREE_FIFTHS
-    rho = guarantee * data.draw(st.sampled_from([1, 1, Fraction(9, 10), Fraction(1, 3)]))
+    rho = guarantee(instance.n) * data.draw(
+        st.sampled_from([1, 1, Fraction(9, 10), Fraction(1, 3)])
+    )
     assert_served(instance, solve(instance, rho, policy, rules=rules), rho)
 
 

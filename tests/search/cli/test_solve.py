@@ -38,7 +38,7 @@ def test_the_json_holds_the_run_with_rationals_as_strings(solve):
     }
 
 
-@pytest.mark.parametrize("policy", ["first", "random", "adversarial", "angelic"])
+@pytest.mark.parametrize("policy", ["first", "random", "adversarial", "angelic", "careful"])
 @pytest.mark.parametrize(("rho", "code", "word"), [("2/3", 0, "Served"), ("0.67", 1, "Stuck")])
 def test_the_exit_code_and_the_last_line_give_the_outcome(solve, policy, rho, code, word):
     run = solve(PAIR, "--rho", rho, "--policy", policy)
@@ -84,6 +84,9 @@ def test_running_out_of_time_is_unknown(solve):
         (["--approx", "0.1", "--policy", "angelic"], "excludes --policy angelic"),
         (["--approx", "0"], "strictly between 0 and 1"),
         (["--approx", "0.1", "--rho", "0.67"], "rho <= 2/3"),
+        (["--approx", "0.1", "--algorithm", "two-thirds", "--rho", "0.7"], "not --rho 7/10"),
+        (["--approx", "0.1", "--algorithm", "two-thirds", "--complete"], "excludes --complete"),
+        (["--leftovers", "--algorithm", "mine.py:f"], "excludes --algorithm"),
         (["--call-limit", "1s"], "--call-limit"),
         (["--rho", "1.5"], "--rho"),
     ],
@@ -101,3 +104,44 @@ def test_a_small_instance_does_not_wait_for_the_compiler():
     text = json.dumps({"values": [[5, 4, 3, 3, 3, 7, 2, 6]] * 3})
     output = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, input=text, text=True)
     assert "Served" in output
+
+
+HEIRS = str(ROOT / "docs" / "heirs.csv")
+OPTIMAL = ("--algorithm", "two-thirds")
+
+
+def test_two_thirds_explains_its_steps_and_names_the_heirs(stress):
+    run = stress("solve", HEIRS, *OPTIMAL)
+    assert run.exit_code == 0 and run.stdout.endswith("Served at rho = 2/3.\n")
+    assert "fills a bag" in run.stdout and "Cleo takes" in run.stdout
+    assert "Left over: car." in run.stdout
+
+
+def test_two_thirds_is_judged_against_a_higher_rho_if_asked(solve):
+    assert min(map(Fraction, solve(PAIR, *OPTIMAL, "--json").data["ratios"])) == Fraction(2, 3)
+    assert solve(PAIR, *OPTIMAL, "--rho", "0.67").exit_code == 1
+
+
+def test_two_thirds_needs_no_shares_with_approx(solve):
+    data = solve(NINE_FOR_FIVE, *OPTIMAL, "--approx", "0.1", "--json").data
+    assert (data["outcome"], data["mms"], data["guarantee"]) == ("served", None, "3/5")
+    assert all(1 <= Fraction(bound) < Fraction(9, 5) for bound in data["upper"])
+
+
+def test_approx_goes_up_to_the_exact_guarantee(solve):
+    assert solve(NINE_FOR_FIVE, "--approx", "0.1", "--rho", "5/8").exit_code == 0
+    assert "rho <= 5/8" in solve(NINE_FOR_FIVE, "--approx", "0.1", "--rho", "0.626").stderr
+
+
+def test_leftovers_go_to_the_worst_off_who_values_them(solve):
+    instance = {"values": [[4, 4, 1, 0, 0, 4], [4, 4, 1, 1, 0, 4], [0] * 6]}
+    data = solve(instance, *OPTIMAL, "--leftovers", "--json").data
+    given = [sum(map(Fraction, column)) for column in zip(*data["allocation"], strict=True)]
+    assert given == [1, 1, 1, 1, 0, 1] and set(data["allocation"][2]) == {"0"}
+    assert {"agent": 1, "item": 3, "fraction": "1"} in data["leftovers"]
+
+
+def test_a_broken_lemma_is_a_failed_check(solve, monkeypatch):
+    monkeypatch.setattr("solver.optimal.run.normal_form", lambda *_: None)
+    run = solve({"values": [[1] * 4] * 2}, *OPTIMAL)
+    assert run.exit_code == 1 and "Lemmas 1 and 2" in run.stderr and "guarantee" in run.stderr

@@ -1,0 +1,133 @@
+"""The optimal algorithm, the careful policy, and how often generators reach their hard cases.
+
+Times are CPU times. Memory is the peak that `tracemalloc` sees in a second, untimed call, without
+the instance itself. Shares are planted, and every allocation is checked against them.
+"""
+
+from __future__ import annotations
+
+import random
+import time
+import tracemalloc
+from collections import Counter
+from fractions import Fraction
+from math import log
+
+import numpy as np
+
+from benchmarks.approx import SHARE, Family, checked, loose_bounds, thresholds
+from solver import Game, Instance, approximate_two_thirds, shares, solve
+from solver.approx import share_upper_bound
+from solver.game import DIVIDE, ONE_AGENT, TWO_AGENT
+from solver.guarantees import TWO_THIRDS
+from solver.matching import maximum_matching
+from solver.optimal import run_two_thirds
+from strategies import Space, frontier_family, generate, paper_family
+
+EPS = Fraction(1, 100)
+
+
+def many_cuts(rng: random.Random, n: int) -> Instance:
+    """5n items. No item is acceptable, and many pieces are cut.
+
+    Each agent has n indivisible items just under 2/3. What tops them up to 1000 is divisible: n/3
+    items just under 2/3, most of which the others divide too, and dust.
+    """
+    values, divisible = [], []
+    for _ in range(n):
+        row: list[int | Fraction] = [rng.randint(655, 666) for _ in range(n)]
+        row += [0] * n
+        for j in rng.sample(range(n, n + n // 2), n // 3):
+            row[j] = rng.randint(655, 666)
+        row += [Fraction(n * SHARE - sum(row), 3 * n)] * (3 * n)
+        values.append(row)
+        divisible.append([j >= n for j in range(5 * n)])
+    return Instance(values, divisible)
+
+
+def unrelated(rng: random.Random, n: int) -> Instance:
+    """5n indivisible items, none acceptable. Each agent has her own n bundles of exactly 1000."""
+    values = []
+    for _ in range(n):
+        row = []
+        for _ in range(n):
+            a, b, c, d = sorted(rng.sample(range(1, SHARE), 4))
+            parts = [a, b - a, c - b, d - c, SHARE - d]
+            row += parts if 3 * max(parts) < 2 * SHARE else [SHARE // 5] * 5
+        values.append(rng.sample(row, 5 * n))
+    return Instance(values)
+
+
+def _optimal(family: Family, n: int, eps: Fraction, memory: bool) -> float:
+    """Print one row, and return its time."""
+    instance = family(random.Random(n), n)
+    start = time.process_time()
+    found = approximate_two_thirds(instance, eps)
+    seconds, peak = time.process_time() - start, ""
+    if memory:
+        tracemalloc.start()
+        approximate_two_thirds(instance, eps)
+        peak = f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
+        tracemalloc.stop()
+    rows = zip(instance.values, instance.divisible, strict=True)
+    bounds = (share_upper_bound(values, flags, n) for values, flags in rows)
+    lowered = sum(target < bound for target, bound in zip(found.targets, bounds, strict=True))
+    kinds = Counter(move.kind for move in found.result.steps)
+    print(
+        f"| {family.__name__} | {n} x {instance.m} | {eps} | {seconds:.3f} s | {peak} | {lowered} "
+        f"| {kinds[ONE_AGENT]} | {kinds[TWO_AGENT]} | {kinds[DIVIDE]} "
+        f"| {float(checked(instance, found)):.3f} |",
+        flush=True,
+    )
+    return seconds
+
+
+def optimal(quick: bool) -> None:
+    small, large = (10, 30) if quick else (20, 200)
+    print("| values | size | eps | time | memory | lowered | one-agent | cuts | divider | worst |")
+    print("|---" * 10 + "|")
+    growth = []
+    for family in (thresholds, loose_bounds, many_cuts, unrelated):
+        times = [_optimal(family, n, EPS, memory=n == large) for n in (small, large)]
+        growth.append(f"n^{log(times[1] / times[0], large / small):.1f} for {family.__name__}")
+    _optimal(loose_bounds, large, Fraction(1, 10**9), memory=False)
+    print(f"\nWith m = 5n, from {small} to {large} agents, time grows as {', '.join(growth)}.\n")
+
+
+def careful(quick: bool) -> None:
+    print("| family | sizes | served | all together | the largest |")
+    print("|---" * 5 + "|")
+    for family in (paper_family, frontier_family):
+        instances, times, served = [family(k) for k in range(1, 5 if quick else 21)], [], 0
+        for instance in instances:
+            start = time.process_time()
+            served += solve(instance, TWO_THIRDS, "careful").outcome == "served"
+            times.append(time.process_time() - start)
+        print(
+            f"| {family.__name__} | {instances[0].n} to {instances[-1].n} agents "
+            f"| {served} of {len(instances)} | {sum(times):.1f} s | {times[-1]:.2f} s |",
+            flush=True,
+        )
+    print()
+
+
+def reach(quick: bool) -> None:
+    draws, space = 100 if quick else 2000, Space((2, 8))
+    print(f"| generator, {draws} draws of 2 to 8 agents | with a cut | with a crowded cut |")
+    print("|---" * 3 + "|")
+    ordinary = ("uniform", "correlated", "equal", "types", "planted", "thresholds")
+    for label, names in ((", ".join(ordinary), ordinary), ("crowded", ("crowded",))):
+        rng, cut, crowded = np.random.default_rng(0), 0, 0
+        for draw in range(draws):
+            instance = generate(names[draw % len(names)], rng, space, 2 / 3).instance()
+            game = Game(instance, shares(instance), TWO_THIRDS, plain=True)
+            system = run_two_thirds(game).system
+            cut, crowded = cut + (system.t > 0), crowded + bool(system.crowded)
+        print(f"| {label} | {cut / draws:.1%} | {crowded / draws:.1%} |", flush=True)
+
+
+def main(quick: bool) -> None:
+    maximum_matching({0: [0]})  # imports NetworkX outside the timings
+    optimal(quick)
+    careful(quick)
+    reach(quick)
