@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from search.api.hunt import Hunt, hunt
     from search.api.prove import Proof, prove
     from search.api.shrink import NoFailure, shrink
+    from search.api.stating import any_allocation, meets, walk
     from search.api.verify import verify
     from search.readers import read_instance
     from search.show import render
@@ -24,11 +25,13 @@ __all__ = [
     "Outcome",
     "Proof",
     "Rejected",
+    "any_allocation",
     "assume",
     "check_allocation",
     "choose",
     "event",
     "hunt",
+    "meets",
     "note",
     "prove",
     "read_instance",
@@ -36,6 +39,7 @@ __all__ = [
     "shrink",
     "target",
     "verify",
+    "walk",
 ]
 
 _MODULES = {
@@ -44,6 +48,7 @@ _MODULES = {
     **dict.fromkeys(("NoFailure", "shrink"), "api.shrink"),
     **dict.fromkeys(("Proof", "prove"), "api.prove"),
     **dict.fromkeys(("Rejected", "assume", "choose", "event", "note", "target"), "tracing.words"),
+    **dict.fromkeys(("any_allocation", "meets", "walk"), "api.stating"),
     "read_instance": "readers",
     "render": "show",
     "verify": "api.verify",

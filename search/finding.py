@@ -121,6 +121,7 @@ def name_of(finding: Mapping[str, Any]) -> str:
     if finding.get("failure"):  # a user's algorithm may fail differently in another order
         claim += [failure_of(finding), str(ratio_of(finding))]
     claim += [finding["notion"]] if notion_of(finding) != MMS else []
+    claim += [finding["choices"]] if finding.get("choices") else []
     if finding.get("lemma"):  # one folder may hold the findings of several lemmas
         claim += [str(finding["lemma"]).rpartition(":")[2]]
     text = json.dumps([claim, canonical_form(instance_of(finding))], sort_keys=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
@@ -31,6 +32,11 @@ ROLES = {
     "generator": "generator",
 }
 """Each role of a user's code, which is also its flag and its field, and what a message calls it."""
+
+
+def is_shipped(spec: object) -> bool:
+    """Whether this names code of our own, which a file may name and no flag has to."""
+    return spec == "two-thirds" or bool(re.fullmatch(r"search\.attacks:\w+", str(spec)))
 
 
 def names_code(notion: str) -> bool:
@@ -193,6 +199,10 @@ class Judge(ABC):
     def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
         """`job(hosted, *arguments)`, run where the code under test is. See `Hosted`."""
         raise TypeError(f"the {self.question.claim} claim has no code to run a job beside")
+
+    def explained(self, finding: Finding, budget: Budget | None = None) -> Finding:
+        """`finding` with its story, where it takes the user's code to tell that."""
+        return finding
 
     def generate(self, seed: int, n: int, m: int) -> Instance | None:
         """An instance from the user's own generator; `None` if that gave up on this seed."""

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from search.algorithms.hosting import Cut
 from search.algorithms.messages import (
+    CRASH,
     HANG,
     MEMORY,
+    NONDETERMINISTIC,
     RATIO,
     Answer,
     Rows,
     packed,
 )
+from search.algorithms.reasons import reasons
 from search.algorithms.runner import Runner
 from search.algorithms.steering import steering_for
 from search.algorithms.trial import Trial
 from search.claims.confirming import charge
+from search.finding import Finding, choices_of, instance_of, is_slow
 from search.question import (
     HIT,
     MISS,
@@ -41,6 +47,7 @@ _THOROUGH = 24
 """Repeats of a judge's first call, and of every call once two answers have differed."""
 _MAX_SHARES = 20_000
 _HUGE = Fraction(10**9)
+_STORY_SECONDS = 5
 _CALL_WORK = 200
 """What it costs to ask the child, in units of work. A few more are counted for each value."""
 
@@ -100,6 +107,18 @@ class AlgorithmJudge(Judge):
 
     def close(self) -> None:
         self._runner.close()
+
+    def explained(self, finding: Finding, budget: Budget | None = None) -> Finding:
+        """It gains `why`. A story that cannot be had within `budget` is left out."""
+        told = {key: value for key, value in finding.items() if key not in ("why", "origin")}
+        fatal = is_slow(finding) or str(finding.get("detail")).startswith(CRASH)
+        if self.kinds is None and not fatal and finding["failure"] != NONDETERMINISTIC:
+            call = instance_of(finding), Fraction(finding["rho"]), choices_of(finding)
+            for job in (reasons,):
+                with suppress(Cut, Undecided):
+                    if lines := self.host(job, *call, budget=budget or Budget(_STORY_SECONDS)):
+                        told["why"] = told.get("why", []) + lines
+        return {**told, **{key: finding[key] for key in finding.keys() & {"origin"}}}
 
     def admits(self, instance: Instance, budget: Budget) -> bool:
         return self._runner.admits(instance, budget)

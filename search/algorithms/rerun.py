@@ -9,8 +9,15 @@ from fractions import Fraction
 from typing import Any
 
 from search.algorithms.judge import AlgorithmJudge
-from search.algorithms.messages import INCOMPLETE, NONDETERMINISTIC, RATIO, Answer, packed
-from search.finding import choices_of, instance_of, notion_of
+from search.algorithms.messages import (
+    INCOMPLETE,
+    NONDETERMINISTIC,
+    RATIO,
+    Answer,
+    NotRecurring,
+    packed,
+)
+from search.finding import Finding, choices_of, instance_of, notion_of
 from search.plan import make_question
 from search.question import CALL_LIMIT, MEMORY_LIMIT, Question, names_code
 from solver import Budget, InputError, Instance, Rules, Undecided
@@ -91,13 +98,25 @@ def replay(
     No code that the finding names is loaded. If it failed the user's own test, that is `notion`;
     without it, an allocation that recurs is `Undecided`.
     """
+    with closing(AlgorithmJudge(question_behind(finding, spec, call_limit, notion))) as judge:
+        return _mismatch(judge, finding, notion)
+
+
+def retell(finding: Mapping[str, Any], spec: Any, notion: Any = None) -> Finding:
+    """A checked `finding` with the story that `spec` tells now. Raises if it does not recur."""
+    with closing(AlgorithmJudge(question_behind(finding, spec, None, notion))) as judge:
+        if why := _mismatch(judge, finding, notion):
+            raise NotRecurring(f"the failure does not recur: {why}")
+        return judge.explained(dict(finding))
+
+
+def _mismatch(judge: AlgorithmJudge, finding: Mapping[str, Any], notion: Any) -> str | None:
     own = names_code(notion_of(finding))
     untested = own and notion is None and finding["failure"] == RATIO
-    question, expected = question_behind(finding, spec, call_limit, notion), finding["failure"]
+    question, expected = judge.question, finding["failure"]
     repeats = _REPLAY_REPEATS if expected == NONDETERMINISTIC else 1
     budget = Budget(_REPLAY_SECONDS + 10 * question.call_limit)
-    with closing(AlgorithmJudge(question)) as judge:
-        trial = judge.choosing(choices_of(finding)).trial(instance_of(finding), budget, repeats)
+    trial = judge.choosing(choices_of(finding)).trial(instance_of(finding), budget, repeats)
     if trial.answer.rejected and not trial.other:
         return "the instance is outside what the code assumes"
     if own and notion is None:  # the stand-in notion must not speak

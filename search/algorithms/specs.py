@@ -18,7 +18,7 @@ from typing import Any
 
 from search.algorithms.messages import Reentered
 from search.algorithms.shipping import ship
-from search.question import ROLES
+from search.question import ROLES, is_shipped
 from solver import InputError, two_thirds
 from solver.basics.limits import printable
 
@@ -51,7 +51,7 @@ def resolve(spec: str, folder: str = "", role: str = "algorithm") -> str:
         raise Reentered
     if role == "algorithm" and spec in BUILT_IN:
         return BUILT_IN[spec]
-    if spec in BUILT_IN.values() or spec.startswith("search.attacks:"):  # she may have a `search`
+    if spec in BUILT_IN.values() or is_shipped(spec):  # she may have a `search`
         return spec
     place, name = split(spec, role)
     where, root = f"{ROLES[role]} {printable(spec)}", Path(folder).absolute()

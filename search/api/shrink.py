@@ -102,7 +102,9 @@ def shrink(
             on_progress=on_progress,
             fewest_agents=fewest,
         )
-    return ShownFinding(smallest)
+        if (told := judge.explained(smallest)) != smallest and on_progress:
+            on_progress(told)
+    return ShownFinding(told)
 
 
 def _restrictions(finding: Mapping[str, Any], overriding: Mapping[str, Any]) -> Mapping[str, Any]:

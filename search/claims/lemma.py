@@ -22,7 +22,6 @@ class Lemma(Algorithm):
     name = "lemma"
     statement = "the lemma fails"
     takes_notion = False
-    fewest_agents = 1
 
     def subject(self, question: Question) -> str:
         return str(question.lemma)
@@ -35,7 +34,7 @@ class Lemma(Algorithm):
 
     def replay(self, finding: Mapping[str, Any]) -> list[list[str]]:
         code = ["--lemma", str(finding.get("lemma"))]
-        return [["show", *code], ["verify", *code]]
+        return [["verify", *code], ["show", *code]]
 
 
 CLAIM = Lemma()

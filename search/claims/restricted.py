@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from search.finding import Finding
 from search.question import OUTSIDE, UNKNOWN, Assessment, Judge, T
 from solver import Budget, Instance, Undecided
 
@@ -26,6 +27,9 @@ class Restricted(Judge):
 
     def _changed(self, **fields: Any) -> Judge:
         return super()._changed(_judge=self._judge._changed(**fields), **fields)
+
+    def explained(self, finding: Finding, budget: Budget | None = None) -> Finding:
+        return self._judge.explained(finding, budget)
 
     def generate(self, seed: int, n: int, m: int) -> Instance | None:
         return (self._runner or self._judge).generate(seed, n, m)

@@ -9,7 +9,7 @@ from typing import Any
 
 from search.cli import options
 from search.plan import Search
-from search.question import ROLES, Question, names_code
+from search.question import ROLES, Question, is_shipped, names_code
 from solver import InputError
 
 
@@ -19,12 +19,13 @@ def resumed(folder: Path, flags: dict[str, Any]) -> list[Search]:
 
     typed = {role: flags[role] for role in ROLES if flags.get(role)}
     for role in {"notion", "generator"} & typed.keys():  # these also have built-in names
-        if not (own := [name for name in typed.pop(role).split(",") if names_code(name)]):
-            continue
-        typed[role] = flags[role] if role == "notion" else own[0]
+        names = typed.pop(role).split(",") if role == "generator" else [typed.pop(role)]
+        typed.update((role, name) for name in names if names_code(name))
     fixed = {name: value for name, value in flags.items() if name not in typed}
     options.refuse_with("--resume", fixed, "a run keeps its settings")
     searches = read_settings(folder).searches
+    shipped = {item for search in searches for item in search.question.code.items()}
+    typed = {role: x for role, x in typed.items() if not (is_shipped(x) and (role, x) in shipped)}
     for question in {search.question for search in searches}:
         _check(folder, question, typed)
     code: dict[str, Any] = {**typed, "folder": os.getcwd() if typed else "", "pickles": ()}
@@ -34,7 +35,11 @@ def resumed(folder: Path, flags: dict[str, Any]) -> list[Search]:
 def code_flags(question: Question) -> str:
     from search.show.commands import quote
 
-    return " ".join(f"--{role} {quote(str(spec))}" for role, spec in question.code.items())
+    return " ".join(f"--{role} {quote(str(spec))}" for role, spec in _hers(question).items())
+
+
+def _hers(question: Question) -> dict[str, str]:
+    return {role: spec for role, spec in question.code.items() if not is_shipped(spec)}
 
 
 def _check(folder: Path, question: Question, typed: dict[str, str]) -> None:
@@ -42,14 +47,14 @@ def _check(folder: Path, question: Question, typed: dict[str, str]) -> None:
 
     if any(str(spec).startswith(UNSAVED) for spec in question.code.values()):
         raise InputError(f"{folder} tests a function that no file held, so it cannot go on")
-    for role in typed.keys() - question.code.keys():
+    for role in typed.keys() - _hers(question).keys():
         why = (
             "tests the paper's algorithm"
-            if role == "algorithm" and not question.lemma
+            if role == "algorithm" and not question.subject
             else "was started without one"
         )
         raise InputError(f"{folder} {why}, so it takes no --{role}")
-    for role, recorded in question.code.items():
+    for role, recorded in _hers(question).items():
         if role not in typed or not is_same(str(recorded), question.folder, typed[role]):
             raise InputError(
                 f"{folder} tests your own code, which only a flag can load: "

@@ -63,7 +63,6 @@ def command(
     ctx: click.Context, /, campaign: str | None, resume: Path | None, seed: int | None, **flags: Any
 ) -> None:
     """Search for counterexamples; shrink, check and store them."""
-    from search.claims import open_judge
     from search.cli.driving import drive
 
     limits = Limits(*(flags.pop(name) for name in ("time", "trials", "findings", "plateau")))
@@ -84,5 +83,4 @@ def command(
         raise click.UsageError("give --rho, as in: stress run --rho 0.65")
     else:
         searches = [make_search(**options.given(flags), **own)]
-    open_judge(searches[0].question).close()  # an algorithm that will not load leaves no folder
     ctx.exit(drive(Settings.new(searches, seed, limits), Limits(), **how))

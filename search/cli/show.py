@@ -6,7 +6,11 @@ import sys
 
 import click
 
+from search.basics import guard
 from search.cli.common import time_option
+
+_QUESTIONS = 4
+"""The check, and up to three questions on what was possible."""
 
 
 @click.command()
@@ -20,9 +24,12 @@ from search.cli.common import time_option
     help="For the terminal, for an issue, or for a paper.",
 )
 @click.option("--standalone", is_flag=True, help="Make the LaTeX a whole document.")
+@click.option("--lemma", metavar="SPEC", help="The lemma that failed: run it, and tell why.")
+@click.option("--algorithm", metavar="SPEC", help="The same for your algorithm.")
+@click.option("--notion", metavar="SPEC", help="Your own test, if the algorithm failed that.")
 @time_option("5s", "Limit for the check, and for each further question.")
-def command(path: str, style: str, standalone: bool, seconds: float) -> None:
-    """Explain a finding: its instance, its run, and why it is stuck.
+def command(path: str, style: str, standalone: bool, seconds: float, **code: str | None) -> None:
+    """Explain a finding: its instance, and why the run is stuck or your code fails.
 
     FINDING is a file, or - for standard input. It is checked first, and refused if it is false.
     """
@@ -31,7 +38,10 @@ def command(path: str, style: str, standalone: bool, seconds: float) -> None:
 
     if standalone and style != "latex":
         raise click.UsageError("--standalone goes with --format latex")
-    text = render(read_document(path), style, None if path == "-" else path, seconds)
+    finding = read_document(path)
+    guard.last_words(None, "Raise --time.")
+    with guard.within(None if any(code.values()) else _QUESTIONS * seconds):
+        text = render(finding, style, None if path == "-" else path, seconds, **code)
     if standalone:
         text = latex.standalone(text)
     encoding = sys.stdout.encoding or "utf-8"

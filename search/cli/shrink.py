@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from search.basics import guard
+from search.basics.files import write_json
 from search.basics.quantities import counted
 from search.cli import options
 from search.cli.common import DURATION, RHO, SPAN, Exit, json_option, print_json, whole
@@ -57,10 +58,12 @@ def command(
     def keep(finding: Finding) -> None:
         before = set((folder / "findings").glob("*.json"))
         path = store(finding, folder)
+        if path in before and (path, True) in kept[-1:]:  # two findings may have one name
+            write_json(path, finding)
         for old, ours in kept[-1:]:
             if ours and old != path:
                 old.unlink(missing_ok=True)
-        kept.append((path, path not in before))
+        kept.append((path, path not in before or (path, True) in kept[-1:]))
         guard.last_words(finding if as_json else None, f"The smallest so far is {path}.")
         n, m = size_of(finding)
         progress.show(None, f"Down to {counted(n, 'agent')} and {counted(m, 'item')}")

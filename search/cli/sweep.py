@@ -51,7 +51,7 @@ def command(ctx: click.Context, /, resume: Path | None, time: float | None, **fl
     The order may matter to your own code, so that gets every order, and every choice.
     Exits with 3 if nothing is found and the class is not fully decided.
     """
-    from search.claims import claim_named, open_judge
+    from search.claims import claim_named
     from search.cli.driving import drive
     from search.cli.resuming import resumed
     from search.sweep.classes import sweep_searches
@@ -75,5 +75,4 @@ def command(ctx: click.Context, /, resume: Path | None, time: float | None, **fl
         *sizes, claim_named(questions[0].claim).goods(questions[0], goods), identical, values or ()
     )
     searches = sweep_searches(questions, space, values or (1,))
-    open_judge(questions[0]).close()  # code that will not load leaves no folder
     ctx.exit(drive(Settings.new(searches, 0, Limits(time)), Limits(), **how))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from search.algorithms.messages import NotRecurring
 from search.show import latex, markdown, text
-from search.show.case import read_case, refusing
+from search.show.case import Case, read_case, refusing
 from search.show.run import Run, read_moves
 from search.show.story import tell
 from search.show.text import plain
@@ -25,19 +27,38 @@ def render(
     style: str = "text",
     path: str | os.PathLike[str] | None = None,
     seconds: float = _SECONDS,
+    *,
+    lemma: Any = None,
+    algorithm: Any = None,
+    notion: Any = None,
 ) -> str:
     """The finding's story, with no final newline. Given its `path`, it ends with how to replay it.
 
     The finding is checked first, and `InputError` is raised if it is malformed or false. That check
-    and each further question get `seconds`, and are shown as undecided past it.
+    and each further question get `seconds`, and are shown as undecided past it. Given the `lemma` or
+    `algorithm` behind it, and a `notion` of the user's own, it runs these to tell why.
     """
     if style not in _STYLES:
         raise InputError(f"the style is one of {', '.join(_STYLES)}, not {style!r}")
     name = None if path is None else os.fspath(path)
     where = plain(name or "the finding")
     case = read_case(finding, seconds, where)
+    if lemma is not None or algorithm is not None:
+        case = _retold(case, {"lemma": lemma, "algorithm": algorithm}, notion, where)
     with refusing(where):
         return _STYLES[style](tell(case, name, seconds))
+
+
+def _retold(case: Case, code: Mapping[str, Any], notion: Any, where: str) -> Case:
+    from search.algorithms.rerun import retell
+
+    for role in [role for role in code if code[role] is not None and role != case.claim.name]:
+        raise InputError(f"{where}: its claim is {case.claim.name}, so it takes no --{role}")
+    try:
+        told = retell(case.finding, code[case.claim.name], notion)
+    except NotRecurring as error:
+        raise NotRecurring(f"{where}: {error}") from None
+    return replace(case, finding=told, replayed=True)
 
 
 def brief(finding: Mapping[str, Any], path: str) -> str:

@@ -10,7 +10,7 @@ from typing import Any
 
 from search.basics.files import check_format
 from search.checker import Verdict, check, fields
-from search.checker.claims import FAILURES
+from search.checker.claims import FAILURES, LEMMA_FAILURES
 from search.checker.verdict import Meter
 from search.claims import claim_named
 from search.claims.claim import Claim
@@ -40,12 +40,23 @@ class Case:
     run: Run
     verdict: Verdict
     dues: Sequence[Due] = ()
+    replayed: bool = False
+    """Whether the user's code has just been run again, and failed as recorded."""
 
     @property
     def notion(self) -> Notion | None:
-        """`None` for a user's own test."""
+        """`None` for a user's own test, and for a lemma."""
         name = notion_of(self.finding)
-        return None if names_code(name) else notion_named(name)
+        return None if names_code(name) or self.is_lemma else notion_named(name)
+
+    @property
+    def is_lemma(self) -> bool:
+        return self.claim.name == "lemma"
+
+    @property
+    def is_variant(self) -> bool:
+        """Whether the user's algorithm is a variant of the lone divider."""
+        return self.claim.own_code and "variant_steps" in self.finding
 
     @property
     def confirmed(self) -> bool:
@@ -104,13 +115,17 @@ def _read(finding: dict[str, Any], seconds: float) -> Case:
         stored = fields.instance(finding["instance"], Meter())
         names = [finding["instance"].get(key) for key in ("agents", "items")]
         instance = Instance(stored.values, stored.divisible, *names)
-        usual = notion_of(finding) == MMS
+        usual = notion_of(finding) == MMS and claim.name != "lemma"
         shares = tuple(fields.numbers(finding["mms"], "mms", instance.n)) if usual else ()
         rho = fields.number(finding["rho"], "rho")
         unserved = fields.agents(finding["unserved"], "unserved", instance.n)
         stated = fields.record(finding.get("rules") or {}, "rules")
         if own:
-            fields.choice(finding.get("failure"), "failure", *FAILURES)
+            fields.choice(
+                finding.get("failure"),
+                "failure",
+                *(LEMMA_FAILURES if claim.name == "lemma" else FAILURES),
+            )
     if min(shares, default=0) < 0:
         raise InputError("mms holds a negative share")
     rules = Rules(stated.get("smallest", "local"), stated.get("divider", "lemmas"))

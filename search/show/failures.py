@@ -1,9 +1,10 @@
-"""How a user's own algorithm failed. Its name is only ever quoted."""
+"""How a user's own lemma or algorithm failed. Its name is only ever quoted."""
 
 from __future__ import annotations
 
 from fractions import Fraction
 
+from search.show import why
 from search.show.case import Case
 from search.show.document import (
     RHO,
@@ -12,6 +13,7 @@ from search.show.document import (
     Heading,
     Line,
     Listing,
+    Name,
     Paragraph,
     capital,
     decimal,
@@ -20,7 +22,7 @@ from search.show.document import (
     with_decimal,
 )
 from solver import Allocation
-from solver.basics.allocation import infeasibility, ratios, worst_ratio
+from solver.basics.allocation import bundle_value, infeasibility, ratios, worst_ratio
 from solver.basics.limits import quoted
 from solver.notions import ratios_of
 
@@ -33,7 +35,8 @@ def account(case: Case) -> list[Block]:
     blocks: list[Block] = [Heading(say("The failure")), Paragraph(_record(case))]
     first, second = case.allocation(), case.allocation("other_allocation")
     if case.finding["failure"] != "nondeterministic":
-        return blocks + _traceback(case) + _answer(case, "It returned", first) + _worst_off(case)
+        blocks += _traceback(case) + _answer(case, "It returned", first) + _worst_off(case)
+        return blocks + why.blocks(case)
     return (
         blocks
         + _answer(case, "First it returned", first)
@@ -43,12 +46,19 @@ def account(case: Case) -> list[Block]:
 
 def _record(case: Case) -> Line:
     finding = case.finding
-    lines = [say("Algorithm: {}.", Code(str(finding.get("algorithm"))))]
+    role = case.claim.name
+    lines = [say("{}: {}.", role.capitalize(), Code(str(finding.get(role))))]
+    if case.is_lemma and finding.get("statement"):
+        lines.append(say("It says: “{}”", Name(str(finding["statement"])[:_MAX_DETAIL])))
     if finding.get("policy") is not None:
         lines.append(say("Policy: {}.", Code(quoted(finding["policy"]).strip("'"))))
     if finding["failure"] == "hang" and (limit := case.call_limit):
         lines.append(say("One call was allowed {} s.", decimal(limit)))
-    if isinstance(detail := finding.get("detail"), str) and detail.strip():
+    if (
+        isinstance(detail := finding.get("detail"), str)
+        and detail.strip()
+        and not why.is_told(case)
+    ):
         text = " ".join(detail.split())
         if len(text) > _MAX_DETAIL:
             text = f"{text[: _MAX_DETAIL // 2]} ... {text[-_MAX_DETAIL // 2 :]}"
@@ -58,7 +68,7 @@ def _record(case: Case) -> Line:
 
 def _traceback(case: Case) -> list[Block]:
     frames = case.finding.get("traceback")
-    if not isinstance(frames, list) or not frames:
+    if not isinstance(frames, list) or not frames or (len(frames) == 1 and why.is_told(case)):
         return []
     lines = [say("{}", Code(str(frame)[:_MAX_DETAIL])) for frame in frames[:50]]
     return [Paragraph(say("Traceback, with the innermost call last:")), Listing(lines)]
@@ -71,15 +81,26 @@ def _worst_off(case: Case) -> list[Block]:
         return []
     due, names = min(owed, key=lambda due: Fraction(due.has, due.owed)), case.run.names
     who, words = names.agents(due.agent), case.notion.words
+    added = _counted_as_hers(case, due.agent, case.allocation() or ())
     if due.rival is None:
         opening = say("{} is owed {}", who, words)
     else:
         rival = names.agents(due.rival)
         opening = say("{} envies {}. She is owed {}", who, rival, say(words, "the other's bundle"))
     line = say(
-        "{}. That is {} to her, and she has {}.", opening, Fraction(due.owed), Fraction(due.has)
+        "{}. That is {} to her, and {} has {}.",
+        opening,
+        Fraction(due.owed),
+        "counted so she" if added else "she",
+        Fraction(due.has),
     )
     return [Paragraph(capital(line))]
+
+
+def _counted_as_hers(case: Case, agent: int, allocation: Allocation) -> Fraction:
+    """What a notion such as PROP1 adds to the worth of her bundle."""
+    has = [due.has for due in case.dues if due.agent == agent]
+    return has[0] - bundle_value(case.instance, agent, allocation[agent]) if has else Fraction(0)
 
 
 def _answer(case: Case, opening: str, allocation: Allocation | None) -> list[Block]:
@@ -104,6 +125,10 @@ def _answer(case: Case, opening: str, allocation: Allocation | None) -> list[Blo
     lines, owed = [], "her share" if case.shares else "what she is owed"
     for i, ratio in enumerate(achieved):
         worth = () if ratio is None else say(", worth {} of {}", ratio, owed)
+        if ratio is not None and (extra := _counted_as_hers(case, i, allocation)):
+            worth = say(
+                ". With a good that she lacks, worth {}, she has {} of {}", extra, ratio, owed
+            )
         short = say(": below {}", RHO) if ratio is not None and ratio < case.rho else ()
         bundle = names.bundle(enumerate(allocation[i]))
         lines.append(capital(say("{} gets {}{}{}.", names.agents(i), bundle, worth, short)))

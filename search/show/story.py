@@ -43,15 +43,20 @@ def tell(case: Case, path: str | None, seconds: float | None) -> list[Block]:
 
 
 def title(case: Case) -> Line:
+    has_rho = case.finding.get("takes_rho") is not False
     return say(
-        "{}{}, {}: at {} = {}, {}",
-        "" if case.confirmed else "Unconfirmed: ",
+        "{}{}, {}: {}{}",
+        "" if case.confirmed or case.replayed or _awaits_code(case) else "Unconfirmed: ",
         counted(case.instance.n, "agent"),
         counted(case.instance.m, "item"),
-        RHO,
-        with_decimal(case.rho),
+        say("at {} = {}, ", RHO, with_decimal(case.rho)) if has_rho else (),
         case.claim.headline(case.finding),
     )
+
+
+def _awaits_code(case: Case) -> bool:
+    """No file can confirm the failure of a lemma, so a warning on each would say nothing."""
+    return case.is_lemma and case.verdict.reason == NEEDS_ALGORITHM
 
 
 def standing(case: Case) -> Line:
@@ -59,9 +64,11 @@ def standing(case: Case) -> Line:
     line = say("Claim: {}.", case.claim.name)
     if case.claim.tells_run:
         line = say("{} Rules: smallest {}, divider {}.", line, *case.rules.to_json().values())
-    if not case.shares:
+    if not case.shares and not case.is_lemma:
         line = say("{} Notion: {}.", line, Code(notion_of(case.finding)))
-    if case.verdict.reason == NEEDS_ALGORITHM:
+    if case.replayed and (case.confirmed or case.verdict.reason == NEEDS_ALGORITHM):
+        check = say("The {} was run again, and fails as recorded.", case.claim.name)
+    elif case.verdict.reason == NEEDS_ALGORITHM:
         only = "The shares are right, but only" if case.shares else "Only"
         check = say("{} a rerun can confirm the failure.", only)
     elif not case.confirmed:
@@ -73,7 +80,9 @@ def standing(case: Case) -> Line:
         check = say("The independent checker confirms it.")
     warning: Line = ()
     if contradicts_theory({**case.finding, "rho": case.rho}):
-        warning = say("This contradicts the paper: treat it as a bug until it is checked by hand.")
+        warning = say(
+            "This breaks a proved guarantee: treat it as a bug until it is checked by hand."
+        )
     return joined([line, _restrictions(case), check, _limit(case), warning])
 
 
@@ -154,7 +163,8 @@ def alternatives(case: Case, seconds: float) -> list[Block]:
     if not case.shares:
         lines = outlook.fair_allocation(case, seconds)
         return [Heading(say("What was possible")), Listing(lines)] if lines else []
-    questions = [] if case.claim.denies_allocation else [outlook.rescue]
+    about_runs = case.is_variant or not (case.claim.denies_allocation or case.claim.own_code)
+    questions = [outlook.rescue] if about_runs else []
     if ends_with_agents(case):
         questions.append(outlook.leftovers)
     lines = [question(case, seconds) for question in (*questions, outlook.best_ratio)]

@@ -170,8 +170,8 @@ def next_choices(call: Any) -> list[int] | None:
     return None
 
 
-def _caller() -> str:
-    """The `file:line` that called the word which calls this."""
+def caller() -> str:
+    """The `file:line` of the user's code that is calling ours."""
     frame = sys._getframe(2)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(("search.", "solver.")):
         frame = frame.f_back
@@ -187,7 +187,7 @@ def _reject(why: str) -> BaseException:
 
 def assume(condition: object) -> bool:
     """Claim nothing unless `condition` holds. The search steers towards where it does."""
-    if not (condition if current is None else current.check(ASSUMPTION, _caller(), condition)):
+    if not (condition if current is None else current.check(ASSUMPTION, caller(), condition)):
         raise _reject("an assumption does not hold")
     return True
 
@@ -209,7 +209,7 @@ def choose(options: Iterable[T]) -> T:
     call.choices.append(index := wanted % count)
     call.counts.append(count)
     if call.telling:
-        call.chosen.append((_caller(), listed[index]))
+        call.chosen.append((caller(), listed[index]))
     return listed[index]
 
 
