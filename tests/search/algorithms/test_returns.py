@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 from search.algorithms.messages import packed
-from search.algorithms.returns import read_allocation
+from search.algorithms.returns import Reader, read_allocation
 from search.algorithms.trial import Trial
 from search.question import Question
-from solver import Instance, Undecided, shares, solve
+from solver import InputError, Instance, Undecided, shares, solve
 from solver.basics.allocation import ratios
 
 NAMED = Instance([[3, 2, 1], [1, 2, 3]], agents=["Ann", "Bo"], items=["x", "y", "z"])
@@ -127,3 +127,20 @@ def test_ratios_agree_with_the_solver():
         assert tuple(trial(instance, matrix, 1).ratios) == ratios(
             instance, matrix, shares(instance)
         )
+
+
+@pytest.mark.parametrize(
+    "returned", [[[0, 2], [1]], ({2, 0}, {1}), [range(0, 3, 2), (1,)], [{0: 1, 2: 1}, {1: 1}]]
+)
+def test_a_list_of_bundles_is_read(returned):
+    assert read_allocation(returned, NAMED).matrix == ((1, 0, 1), (0, 1, 0))
+
+
+def test_what_could_be_a_matrix_or_bundles_is_asked_about_unless_earlier_answers_tell():
+    alone = Instance([[1, 2]])
+    with pytest.raises(InputError, match="a matrix or a list of bundles"):
+        read_allocation([[0, 1]], alone)
+    for earlier, row in (([[0, 2], [1]], (1, 1)), ([[1, 0, 1], [0, 1, 0]], (0, 1))):
+        reader = Reader()
+        reader.read(earlier, NAMED)
+        assert reader.read([[0, 1]], alone).matrix == (row,)

@@ -19,6 +19,6 @@ def test_the_flags_of_run_stand_under_headings(stress):
         title: re.findall(r"^  --([\w-]+)", text, re.M)
         for title, text in zip(parts[::2], parts[1::2], strict=True)
     }
-    assert flags["Your own algorithm"] == ["algorithm", "call-limit", "memory-limit"]
+    assert flags["Your own code"] == ["lemma", "algorithm", "call-limit", "memory-limit"]
     assert flags["When to stop"] == ["time", "trials", "findings", "plateau"]
     assert "notion" in flags["What is tested"] and "assume" in flags["Which instances"]
