@@ -35,8 +35,8 @@ def render(
     """The finding's story, with no final newline. Given its `path`, it ends with how to replay it.
 
     The finding is checked first, and `InputError` is raised if it is malformed or false. That check
-    and each further question get `seconds`, and are shown as undecided past it. Given the `lemma` or
-    `algorithm` behind it, and a `notion` of the user's own, it runs these to tell why.
+    and each further question get `seconds`, and are shown as undecided past it. Given the `lemma`
+    or `algorithm` behind it, and any `notion` of the user's own, it runs these to tell why.
     """
     if style not in _STYLES:
         raise InputError(f"the style is one of {', '.join(_STYLES)}, not {style!r}")
