@@ -179,7 +179,7 @@ class _Guard:
         """What is wrong now, if it stays so for `seconds` of the command's own time."""
         from search.basics.usage import GLANCE, Usage, is_suspended
 
-        usage = Usage(self._command, alone=True)
+        usage = Usage(self._command)
         while (fault := self._lateness() or self._flood()) and not is_suspended(self._command):
             if usage.seconds >= seconds:
                 return fault

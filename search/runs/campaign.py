@@ -93,7 +93,7 @@ def _is_foreign(key: str, spec: str) -> bool:
     """Whether this would load code that does not ship with mms-stress."""
     if spec == "two-thirds" or re.fullmatch(r"search\.attacks:\w+", spec):
         return False
-    return names_code(spec) or key not in ("notion", "generator")
+    return names_code(spec) if key == "notion" else ":" in spec or key != "generator"
 
 
 def _expand(table: dict[str, Any], algorithm: dict[str, Any], room: int) -> Iterator[Search]:

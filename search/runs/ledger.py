@@ -92,7 +92,7 @@ class Ledger:
         limits = self.limits
         if self.has_enough:
             return Stop.FINDINGS
-        if _RAISES <= self.total("calls") == self.total("raised"):
+        if self.findings and _RAISES <= self.total("calls") == self.total("raised"):
             return Stop.RAISING
         if not self.pending:
             spent = limits.trials is not None and self.total("tried") >= limits.trials

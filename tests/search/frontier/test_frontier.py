@@ -1,4 +1,5 @@
-from contextlib import closing
+import shutil
+from contextlib import closing, contextmanager
 from fractions import Fraction
 from pathlib import Path
 
@@ -16,10 +17,12 @@ from search.frontier.limits import limit_of
 from search.plan import make_search
 from search.question import Question
 from search.runs.folder import RunFolder, create
+from search.runs.lock import Lock
 from search.runs.settings import Limits, Settings
 from solver import Budget, Instance, best_allocation, shares, solve
 from strategies import Space, frontier_family, frontier_limit, two_thirds_family
 from strategies.resize import pad
+from tests.processes import ROOT
 from tests.units import example
 
 
@@ -62,19 +65,6 @@ def test_no_allocation_of_the_two_thirds_family_does_better(n):
     assert (best.ratio, best.proved) == (Fraction(2, 3), True)
 
 
-def test_the_frontier_command_reports_limits_with_verified_findings(stress):
-    result = stress("frontier", "--agents", "1-3", "--time", "4s", "--seed", 1, "--json")
-    assert result.exit_code == 0
-    nobody, *rows = result.data["rows"]
-    assert (nobody["agents"], nobody["rho"], nobody["finding"]) == (1, None, None)
-    assert any(row["finding"] for row in rows)
-    for row in filter(lambda row: row["finding"], rows):
-        finding = read_stored(Path(row["finding"]))
-        assert (len(finding["mms"]), finding["rho"]) == (row["agents"], row["rho"])
-        assert 0 <= Fraction(row["rho"]) - Fraction(row["limit"]) <= Fraction(1, 10**6)
-    assert stress("verify", result.data["folder"]).exit_code == 0
-
-
 def row_of(tmp_path, spec, rounds):
     """The frontier of 3 identical agents after so many units, which are not timed."""
     plan = make_search(1, algorithm=spec, agents=3, goods="indivisible", identical=True)
@@ -113,7 +103,103 @@ def test_code_that_raises_when_asked_too_much_has_a_limit(tmp_path):
     assert (summary["rows"][0]["limit"], summary["others"]) == ("1/3", [])
 
 
-def test_a_frontier_that_tested_nothing_is_undecided(stress, tmp_path):
-    (tmp_path / "mine.py").write_text("def never(instance):\n    return False\n")
-    code = "--algorithm", example("round_robin.py:round_robin"), "--assume", "mine.py:never"
-    assert stress("frontier", *code, "--agents", 2, "--time", "1s", "--jobs", 1).exit_code == 3
+MINE = """
+def two(instance):
+    return instance.n == 2
+def nobody(instance, rho):
+    return {}
+def crash(instance, rho):
+    return {} if instance.n == 2 else {}[7]
+def minus(instance, allocation):
+    return -1
+def lemma(instance):
+    assert sum(v > 0 for v in instance.values[0]) < 3
+"""
+
+
+@pytest.fixture
+def mine(stress, tmp_path):
+    (tmp_path / "mine.py").write_text(MINE)
+    sizes = "--agents", "2-3", "--goods", "indivisible", "--trials", 100
+    return lambda *flags: stress("frontier", *flags, *sizes, "--seed", 1, "--jobs", 1)
+
+
+@pytest.mark.parametrize(
+    ("code", "cause"),
+    [
+        (("mine.py:nobody", "--assume", "mine.py:two"), "meets the precondition mine.py:two"),
+        (("mine.py:crash",), "every call failed by exception KeyError"),
+    ],
+)
+def test_a_row_that_tested_nothing_is_undecided_everywhere(stress, mine, code, cause):
+    for result in (mine("--algorithm", *code), stress("status")):
+        assert result.exit_code == 3
+        assert "Undecided: with 3 agents" in result.stderr and cause in result.stdout
+        assert "nothing found" not in result.stdout
+    page = Path(stress("report").stdout.strip()).read_text()
+    assert cause in page and "nothing found" not in page
+
+
+@pytest.mark.parametrize(
+    "code",
+    [("--lemma", "mine.py:lemma")],
+)
+def test_what_fails_at_every_rho_has_the_limit_zero(mine, code):
+    result = mine(*code, "--json")
+    assert result.exit_code == 0, result.stderr
+    assert [row["limit"] for row in result.data["rows"]] == ["0", "0"]
+
+
+def test_a_frontier_locks_and_resumes_to_the_rows_of_an_undisturbed_one(stress):
+    flags = "frontier", "--agents", "2-3", "--seed", 3, "--trials", 30_000, "--json"
+    whole = stress(*flags, "--jobs", 2).data
+    for row in whole["rows"]:
+        finding = read_stored(Path(row["finding"]))
+        assert (len(finding["mms"]), finding["rho"]) == (row["agents"], row["rho"])
+        assert 0 <= Fraction(row["rho"]) - Fraction(row["limit"]) <= Fraction(1, 10**6)
+    assert stress("verify", whole["folder"]).exit_code == 0
+    folder = Path(stress(*flags, "--jobs", 1, "--time", "0.001s").data["folder"])
+    with held(folder):
+        assert "is in use" in stress("frontier", "--resume", folder).stderr
+    resumed = stress("frontier", "--resume", folder, "--time", "1h", "--jobs", 1, "--json").data
+
+    def essence(data):
+        return [{**row, "finding": Path(row["finding"]).name} for row in data["rows"]]
+
+    assert essence(resumed) == essence(whole)
+    assert read_stored(folder / "frontier.json")["rows"] == resumed["rows"]
+    assert sorted(resumed["findings"]) == sorted(row["finding"] for row in resumed["rows"])
+
+    (folder / "state.json").write_text("{")
+    again = stress("frontier", "--resume", folder, "--jobs", 1, "--json").data
+    assert [row["limit"] for row in again["rows"]] == [row["limit"] for row in whole["rows"]]
+
+
+@contextmanager
+def held(folder):
+    lock = Lock(folder)
+    yield
+    lock.release()
+
+
+@pytest.mark.parametrize(
+    ("stored", "code", "limits"),
+    [
+        ("results/frontier/20261223-180550-1f56bd", (), ["2/3", "2/3"]),
+        (
+            "0.2/results/frontier/longest-first",
+            ("--algorithm", "examples/longest_first.py:longest_first"),
+            ["5/6", "4/5"],
+        ),
+    ],
+)
+def test_a_released_frontier_resumes(stress, stored, code, limits):
+    shutil.copytree(ROOT / "tests" / "released" / stored, "old")
+    shutil.copytree(ROOT / "examples", "examples")
+    tried = read_stored(Path("old/frontier.json"))["tried"]
+    if code:
+        assert "give those that it was made with" in stress("frontier", "--resume", "old").stderr
+    flags = "--resume", "old", "--trials", tried + 50, "--jobs", 1, "--json"
+    data = stress("frontier", *code, *flags).data
+    assert [row["limit"] for row in data["rows"]] == limits
+    assert data["tried"] >= tried + 50
