@@ -5,15 +5,20 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from search import corpus
+from search.basics import guard
 from search.basics.files import FORMAT, check_format, read_stored
 from search.checker import Verdict, check, check_shares
 from search.checker.claims import NEEDS_ALGORITHM
 from search.checker.proofs import check_certificate
+from search.checker.proofs.reading import NEWEST_FORMAT
+from search.checker.proofs.refutations import refutation_path
 from search.question import names_code
 from search.readers import read_document
 from solver.basics.budget import Budget
@@ -21,11 +26,26 @@ from solver.basics.errors import InputError, Undecided
 
 Source = dict[str, Any] | str | os.PathLike[str]
 Status = Literal["ok", "failed", "unknown", "unreadable"]
-_HEADS = {"settings.json": "searches", "frontier.json": "rows", "proof.json": "statements"}
+_Loaded = dict[str, Any] | InputError
+_PROOF = "proof.json"
+_HEADS = {"settings.json": "searches", "frontier.json": "rows", _PROOF: "statements"}
 """The file that marks a run, a frontier or a proof, and a list that it has."""
 _BOOKKEEPING = {*_HEADS, "state.json", "progress.json"}
-_NOT_RERUN = "the {0} itself was not rerun: pass --{0} for that"
+_A_DICT = "the finding"
+_NO_FILES = (_A_DICT, "-")
+_NO_RATIO = Fraction(1, 10**6)
+"""`--tighten` ends without a certificate only if it has a finding at this rho."""
 _FINDING_KEYS = {"claim", "rho", "steps", "unserved"}
+
+
+class Code(NamedTuple):
+    """The user's functions, or their names, and the limit for one call."""
+
+    algorithm: Any
+    lemma: Any
+    notion: Any
+    assume: Any
+    call_limit: float | None
 
 
 @dataclass(frozen=True)
@@ -74,22 +94,22 @@ def verify(
     call_limit: float | None = None,
     notion: Any = None,
     lemma: Any = None,
+    assume: Any = None,
+    keep: bool = False,
 ) -> Verification:
     """Check findings, corpus cases and certificates, given as dicts, files, folders or "-".
 
-    `seconds` is the limit for each. With `algorithm`, those about an algorithm are also rerun with
-    it, and `notion` is the user's own test if they failed one. No code that a file names is loaded.
+    `seconds` is the limit for each. With `algorithm` or `lemma`, those about one are also rerun
+    with it; `notion` and `assume` are then the user's own test and predicate, if they had one. No
+    code that a file names is loaded. A certificate's refutation is made if there is none beside
+    it, and `keep` stores that.
     """
-    return Verification(tuple(each_result(sources, seconds, algorithm, call_limit, notion, lemma)))
+    code = Code(algorithm, lemma, notion, assume, call_limit)
+    return Verification(tuple(each_result(sources, seconds, code, keep)))
 
 
 def each_result(
-    sources: Source | Iterable[Source],
-    seconds: float | None,
-    algorithm: Any,
-    call_limit: float | None,
-    notion: Any = None,
-    lemma: Any = None,
+    sources: Source | Iterable[Source], seconds: float | None, code: Code, keep: bool
 ) -> Iterator[Checked]:
     """The results of `verify`, as they come."""
     listed = [sources] if isinstance(sources, dict | str | os.PathLike) else sources
@@ -97,24 +117,41 @@ def each_result(
         if isinstance(document, InputError):
             yield Checked(name, "unreadable", str(document).removeprefix(f"{name}: "))
             continue
-        start = time.monotonic()
-        verdict, rerun = _judge(document, Budget(seconds)), None
-        if (role := document.get("proof", document.get("claim"))) in ("algorithm", "lemma"):
-            code = lemma if role == "lemma" else algorithm
-            standing = verdict.status == "ok" or verdict.reason == NEEDS_ALGORITHM
-            rerun = standing and code is not None
-            if rerun:
-                verdict = _rerun(document, verdict, code, call_limit, notion, Budget(seconds))
-            elif verdict.status == "ok":
-                verdict = Verdict("ok", f"{verdict.reason}; {_NOT_RERUN.format(role)}")
+        if isinstance(document, Verdict):
+            yield Checked(name, *document)
+            continue
+        start, budget, rerun = time.monotonic(), Budget(seconds), None
+        with guard.within(seconds):
+            if "proof" in document:
+                verdict = _judge_proof(document, None if name in _NO_FILES else name, budget, keep)
+            else:
+                verdict = _judge(document, budget)
+            if (role := document.get("proof", document.get("claim"))) in ("algorithm", "lemma"):
+                standing = verdict.status == "ok" or verdict.reason == NEEDS_ALGORITHM
+                rerun = standing and getattr(code, role) is not None
+                if rerun:
+                    verdict = _rerun(document, verdict, role, code, budget)
+                elif standing:
+                    verdict = _not_rerun(verdict, role)
         yield Checked(name, verdict.status, verdict.reason, time.monotonic() - start, rerun)
 
 
+def _judge_proof(document: dict[str, Any], name: str | None, budget: Budget, keep: bool) -> Verdict:
+    if {"instance", "claim"} & document.keys():
+        return Verdict("failed", "it is both a certificate and a finding")
+    path = refutation_path(Path(name)) if name else None
+    if path is None or not os.path.isfile(path):
+        from search.refuting import certify
+
+        return certify(document, path if keep else None, budget)
+    try:
+        with path.open("rb") as refutation:
+            return check_certificate(document, budget.seconds_left, refutation)
+    except OSError as error:
+        return Verdict("unknown", f"{path.name}: {error.strerror}")
+
+
 def _judge(document: dict[str, Any], budget: Budget) -> Verdict:
-    if "proof" in document:
-        if {"instance", "claim"} & document.keys():
-            return Verdict("failed", "it is both a certificate and a finding")
-        return check_certificate(document, budget.seconds_left)
     replayed = "expect" in document or "best_ratio" in document
     if _FINDING_KEYS & document.keys():
         verdict = check(document, budget.seconds_left)
@@ -132,39 +169,49 @@ def _judge(document: dict[str, Any], budget: Budget) -> Verdict:
     return Verdict("ok", f"{verdict.reason}; {second.reason}") if verdict[0] == "ok" else verdict
 
 
+def _not_rerun(verdict: Verdict, role: str) -> Verdict:
+    if verdict.status == "ok":
+        advice = f"the {role} itself was not rerun: pass --{role} for that"
+        return Verdict("ok", f"{verdict.reason}; {advice}")
+    return Verdict("unknown", f"only running the {role} can confirm this failure: pass --{role}")
+
+
 def _rerun(
-    document: dict[str, Any],
-    verdict: Verdict,
-    algorithm: Any,
-    limit: float | None,
-    notion: Any,
-    budget: Budget,
+    document: dict[str, Any], verdict: Verdict, role: str, code: Code, budget: Budget
 ) -> Verdict:
+    notion = code.notion
+    own = notion if callable(notion) or (notion and names_code(notion)) else None
     try:
         if "proof" in document:
             from search.proofs.paths import mismatch
 
-            reason, shown = (
-                mismatch(document, algorithm, limit, budget),
-                "the code takes these paths",
-            )
+            given = {
+                "lemma": code.lemma if role == "lemma" else None,
+                "notion": own,
+                "assume": code.assume,
+            }
+            algorithm = code.algorithm if role == "algorithm" else None
+            more = {key: value for key, value in given.items() if value is not None}
+            reason = mismatch(document, algorithm, code.call_limit, budget, **more)
+            shown = "the code takes these paths"
         else:
             from search.algorithms import replay
 
-            own = notion if callable(notion) or (notion and names_code(notion)) else None
-            reason = replay(document, algorithm, limit, own)
+            reason = replay(document, getattr(code, role), code.call_limit, own)
             shown = f"the failure ({document['failure']}) recurs"
     except Undecided as error:
         return Verdict("unknown", f"on the rerun: {error}")
     if reason is not None:
         return Verdict("failed", f"on the rerun: {reason}")
-    return Verdict("ok", f"{verdict.reason}; {shown}" if verdict.status == "ok" else shown)
+    if verdict.status == "ok":
+        return Verdict("ok", f"{verdict.reason}; {shown}")
+    return Verdict("ok", f"{shown}, which only the rerun of the {role} shows")
 
 
-def _documents(sources: Iterable[Source]) -> Iterator[tuple[str, dict[str, Any] | InputError]]:
+def _documents(sources: Iterable[Source]) -> Iterator[tuple[str, _Loaded | Verdict]]:
     for source in sources:
         if isinstance(source, dict):
-            yield "the finding", _load(source, "the finding")
+            yield _A_DICT, _load(source, _A_DICT)
         elif (name := os.fspath(source)) == "-" or not os.path.isdir(name):
             yield name, _load(name, name)
         else:
@@ -173,12 +220,25 @@ def _documents(sources: Iterable[Source]) -> Iterator[tuple[str, dict[str, Any] 
                 empty = False
                 yield entry
             if empty and not _belongs_to_a_search(Path(name)):
-                yield (
-                    name,
-                    InputError(
-                        "this folder holds no finding and no corpus case, and no certificate"
-                    ),
-                )
+                nothing = "this folder holds no finding and no corpus case, and no certificate"
+                yield name, InputError(nothing)
+
+
+def _open_sizes(folder: Path) -> list[str]:
+    """Those that a proof's folder set out to decide, and has no certificate or finding for."""
+    plan = read_stored(folder / _PROOF)
+    refuted = set()
+    for path in folder.glob("findings/*.json"):
+        with suppress(InputError, LookupError, TypeError, ValueError):
+            finding = read_stored(path)
+            values = finding["instance"]["values"]
+            if not plan.get("tighten") or Fraction(finding["rho"]) <= _NO_RATIO:
+                refuted.add(f"{len(values)}x{len(values[0])}")
+    asked = (x if isinstance(x, dict) else {} for x in plan["statements"])
+    sizes = (f"{statement.get('agents')}x{statement.get('items')}" for statement in asked)
+    return [
+        x for x in sizes if x not in refuted and not (folder / f"certificate-{x}.json").exists()
+    ]
 
 
 def _belongs_to_a_search(folder: Path) -> bool:
@@ -198,7 +258,7 @@ def _is_head(path: Path) -> bool:
         return False
 
 
-def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, dict[str, Any] | InputError]]:
+def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, _Loaded | Verdict]]:
     if folder.resolve() in seen:
         return
     seen.add(folder.resolve())
@@ -207,6 +267,9 @@ def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, dict[str, Any]
     except OSError as error:
         yield str(folder), InputError(error.strerror)
         return
+    if _is_head(folder / _PROOF) and (sizes := _open_sizes(folder)):
+        reason = f"this proof is unfinished: {', '.join(sizes)} has no certificate and no finding"
+        yield str(folder), Verdict("unknown", reason)
     for path in paths:
         if os.path.isdir(path):
             yield from _folder(path, seen)
@@ -221,13 +284,14 @@ def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, dict[str, Any]
                 yield str(path), document
 
 
-def _load(source: dict[str, Any] | str, name: str) -> dict[str, Any] | InputError:
+def _load(source: dict[str, Any] | str, name: str) -> _Loaded:
     try:
         data = source if isinstance(source, dict) else read_document(source)
-        if isinstance(data, dict) and type(data.get("format")) is int:
-            newest = 2 if "proof" in data else 3 if data.get("claim") == "lemma" else FORMAT
-            if data["format"] > newest:
-                check_format(data, name)
+        if isinstance(data, dict) and type(data.get("format")) is int and data["format"] > FORMAT:
+            if "proof" in data and data["format"] > NEWEST_FORMAT:
+                newer = f"format {data['format']} is newer than format {NEWEST_FORMAT}"
+                return InputError(f"{newer}, which this release reads; upgrade mms-stress")
+            check_format(data, name)
     except InputError as error:
         return error
     if (

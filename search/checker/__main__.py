@@ -9,6 +9,8 @@ from pathlib import Path
 
 from .claims import check
 from .proofs import check_certificate
+from .proofs.refutations import refutation_path
+from .verdict import Verdict
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
@@ -19,6 +21,21 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
             raise ValueError(f"the key {key[:40]!a} appears twice in one object")
         found[key] = value
     return found
+
+
+def _judge(document: object, path: Path, seconds: float | None) -> Verdict:
+    if not isinstance(document, dict) or "proof" not in document:
+        verdict = check(document, seconds)
+    else:
+        try:
+            with refutation_path(path).open("rb") as refutation:
+                verdict = check_certificate(document, seconds, refutation)
+        except OSError:
+            verdict = check_certificate(document, seconds)
+    role = document.get("proof", document.get("claim")) if isinstance(document, dict) else None
+    if verdict.status == "ok" and role in ("algorithm", "lemma"):
+        return Verdict("ok", f"{verdict.reason}; the {role} itself was not rerun")
+    return verdict
 
 
 def main() -> int:
@@ -35,10 +52,7 @@ def main() -> int:
         except (OSError, ValueError, RecursionError) as error:
             status, reason = "unreadable", str(error)
         else:
-            is_proof = isinstance(finding, dict) and "proof" in finding
-            status, reason = (check_certificate if is_proof else check)(finding, arguments.seconds)
-            if status == "ok" and finding.get("proof", finding.get("claim")) == "algorithm":
-                reason += "; the algorithm itself was not rerun"
+            status, reason = _judge(finding, path, arguments.seconds)
         seen.add(status)
         print(f"{status}: {str(path)!a}: {reason}")
     codes = {"failed": 1, "unreadable": 2, "unknown": 3}

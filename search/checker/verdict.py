@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Callable
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -23,9 +24,18 @@ class Unknown(Exception):
 class Meter:
     """Limits on time and on counted work, of which one unit is about a microsecond."""
 
-    def __init__(self, seconds: float | None = None, work: int | None = None) -> None:
+    def __init__(
+        self,
+        seconds: float | None = None,
+        work: int | None = None,
+        stopped: Callable[[], bool] | None = None,
+    ) -> None:
         self.deadline = None if seconds is None else time.monotonic() + seconds
-        self.work = work
+        self.work, self._stopped = work, stopped
+
+    @property
+    def seconds_left(self) -> float | None:
+        return None if self.deadline is None else max(0.0, self.deadline - time.monotonic())
 
     def spend(self, work: int) -> None:
         if self.work is not None:
@@ -34,6 +44,8 @@ class Meter:
                 raise Unknown("the work limit was reached")
         if self.deadline is not None and time.monotonic() >= self.deadline:
             raise Unknown("the time limit was reached")
+        if self._stopped and self._stopped():
+            raise Unknown("the check was stopped")
 
 
 def shown(number: Fraction) -> str:

@@ -1,66 +1,82 @@
-"""Whether an agent is content with her part of an allocation, under each notion."""
+"""When an agent falls short with her part of an allocation, under each notion."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations
 
-from ..fields import Matrix
-from ..notions import _parts as count_of_parts
-from .logic import Term
-from .people import Person, labellings
+from ..notions import PROPORTIONAL, bins_of
+from ..verdict import Failed
+from .bins import labellings
+from .clauses import TRUE, ZERO, Form, Literal, total
+from .people import Person
 
 Bundle = Sequence[Fraction]
 
 
-def content(person: Person, allocation: Matrix, place: int) -> Term:
-    """With the bundle at `place`. A share is any level that she reaches, the true one included."""
-    logic, claim, own = person.logic, person.claim, allocation[place]
-    has = person.worth(own)
-    if claim.notion == "prop1":
-        rests = (logic("SUB", person.values[j], person.piece(j, x)) for j, x in enumerate(own))
-        has = logic("ADD", has, logic.extreme("GT", 0, rests))
-    if claim.notion == "mms":
-        debts = [person.reached(claim.n)]
-    elif claim.notion.startswith("mms-of:"):
-        debts = [person.reached(count_of_parts(claim.notion.removeprefix("mms-of:"), claim.n))]
-    elif claim.notion.startswith("prop"):
-        debts = [logic("MULT", Fraction(1, claim.n), logic.sum(person.values))]
-    else:
-        others = (other for k, other in enumerate(allocation) if k != place)
-        pairs = claim.notion == "pmms"
-        debts = [_half(person, own, other) if pairs else _envied(person, other) for other in others]
-    return logic.all(logic("GEQ", has, logic("MULT", claim.rho, debt)) for debt in debts)
+def short(person: Person, own: Bundle, others: Sequence[Bundle]) -> Literal:
+    """A literal that can hold whenever she has less than rho of what she is owed."""
+    formula, claim, has = person.formula, person.claim, person.worth(own)
+    if bins := bins_of(claim.notion, claim.n):
+        return formula.below(has, person.reached(bins) * claim.rho)
+    if claim.notion in PROPORTIONAL:
+        due = total(person.values) * (claim.rho / claim.n)
+        gains = [person.values[j] - person.piece(j, x) for j, x in enumerate(own) if x != 1]
+        if claim.notion == "prop" or not gains:
+            return formula.below(has, due)
+        quantifier = {"prop1": formula.every, "propx": formula.some}[claim.notion]
+        return quantifier([formula.below(has + gain, due) for gain in gains])
+    return formula.some(
+        [
+            formula.every([guard, *(formula.below(has, debt * claim.rho) for debt in debts)])
+            for other in others
+            for guard, debts in _grievances(person, own, other)
+        ]
+    )
 
 
-def _envied(person: Person, bundle: Bundle) -> Term:
-    """Its worth to her, less the good that the notion lets her overlook."""
-    logic, notion, worth = person.logic, person.claim.notion, person.worth(bundle)
-    held = [j for j, x in enumerate(bundle) if x]
-    pieces = [person.piece(j, bundle[j]) for j in held]
-    if notion == "ef1m":
-        pieces = [logic("ITE", person.flags[j], 0, p) for j, p in zip(held, pieces, strict=True)]
-    if notion in ("efx", "efxm"):
-        positive = (logic("ITE", logic("GT", piece, 0), piece, worth) for piece in pieces)
-        overlooked = logic.extreme("LT", worth, positive)
-    else:
-        overlooked = logic.extreme("GT", 0, [] if notion == "ef" else pieces)
-    if notion in ("efm", "efxm"):
-        flows = logic.any(logic("GT", person.liquid[j], 0) for j in held)
-        overlooked = logic("ITE", flows, 0, overlooked)
-    return logic("SUB", worth, overlooked)
+def _grievances(person: Person, own: Bundle, other: Bundle) -> Iterator[tuple[Literal, list[Form]]]:
+    """She is owed the least of each list, if the literal beside it holds."""
+    formula, notion, worth = person.formula, person.claim.notion, person.worth(other)
+    pieces = [person.piece(j, x) for j, x in enumerate(other) if x]
+    if notion in ("efm", "efxm"):  # nothing is overlooked in a bundle with something to divide
+        liquid = total(person.liquid[j] for j, x in enumerate(other) if x)
+        yield formula.below(ZERO, liquid), [worth]
+    match notion:
+        case "ef":
+            yield TRUE, [worth]
+        case "ef1" | "efm":
+            yield TRUE, [worth - piece for piece in pieces or [ZERO]]
+        case "ef1m":
+            solid = [person.solid[j] for j, x in enumerate(other) if x == 1]
+            yield TRUE, [worth - piece for piece in solid or [ZERO]]
+        case "efx" | "efxm":
+            yield from ((formula.below(ZERO, piece), [worth - piece]) for piece in pieces)
+        case "efx0":
+            yield from ((TRUE, [worth - piece]) for piece in pieces)
+        case "pmms":
+            both = [x + y for x, y in zip(own, other, strict=True)]
+            whole, worth = [j for j, x in enumerate(both) if x == 1], person.worth(both)
+            for labels in labellings(len(whole), 2):
+                cells = list(zip(whole, labels, strict=True))
+                sides = [total(person.solid[j] for j, k in cells if k == side) for side in (0, 1)]
+                yield TRUE, [worth * Fraction(1, 2), *(worth - side for side in sides)]
+        case _:
+            raise Failed(f"the checker has no formula for the notion {notion}")
 
 
-def _half(person: Person, own: Bundle, other: Bundle) -> Term:
-    """Her maximin share among two, of both bundles together."""
-    logic, both = person.logic, [x + y for x, y in zip(own, other, strict=True)]
-    whole, worth = [j for j, x in enumerate(both) if x == 1], person.worth(both)
-    levels = []
-    for labels in labellings(len(whole), 2):
-        logic.meter.spend(0)
-        solids: tuple[list[Term], list[Term]] = [], []
-        for j, side in zip(whole, labels, strict=True):
-            solids[side].append(logic("ITE", person.flags[j], 0, person.values[j]))
-        rests = [logic("SUB", worth, logic.sum(side)) for side in solids]
-        levels.append(logic.extreme("LT", logic("MULT", Fraction(1, 2), worth), rests))
-    return logic.extreme("GT", 0, levels)
+def unmatched(person_is_short: Sequence[Sequence[Literal]], agents: Sequence[Person]) -> Literal:
+    """That the bundles cannot be handed out in any order. The first index is the bundle's."""
+    formula, everyone = agents[0].formula, range(len(agents))
+    # For some of the agents: that they cannot take the first bundles.
+    fails = {(i,): person_is_short[0][i] for i in everyone}
+    for place in everyone[1:]:
+        fails = {
+            group: formula.gate(
+                (person_is_short[place][i], fails[group[:at] + group[at + 1 :]])
+                for at, i in enumerate(group)
+            )
+            for group in combinations(everyone, place + 1)
+        }
+    return fails[tuple(everyone)]

@@ -1,160 +1,119 @@
-"""The agents of a class, as terms: their values, their flags and their shares."""
+"""The agents of a class: their values, their flags, and what the reductions say of them."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
 
-from .logic import Logic, Term
-from .reading import Claim, Condition
+from .bins import Bins
+from .clauses import FALSE, ONE, TRUE, Form, Formula, Literal, total
+from .reading import Claim
 
 
 class Person:
     """All the agents of one type. `liquid[j]` is her value if she divides the item, else 0."""
 
-    def __init__(self, logic: Logic, claim: Claim, flags: list[Term], reductions: set[str]) -> None:
-        self.logic, self.claim, self.flags, self.reductions = logic, claim, flags, reductions
-        self.values = [logic.real() for _ in range(claim.m)]
-        self.liquid = [logic("ITE", d, v, 0) for d, v in zip(flags, self.values, strict=True)]
-        self._reached: dict[int, Term] = {}
-        self._capped = False
-        self.placing: list[Term] = []
-        """Whether each item lies in each bin, for the bins that were made last."""
-        logic.state(*(logic("GEQ", v, 0) for v in self.values))
+    def __init__(
+        self, formula: Formula, claim: Claim, flags: list[Literal], reductions: set[str]
+    ) -> None:
+        self.formula, self.claim, self.flags = formula, claim, flags
+        self.values = [formula.real() for _ in range(claim.m)]
+        self.liquid = [formula.masked(v, d) for v, d in zip(self.values, flags, strict=True)]
+        self.solid = [v - w for v, w in zip(self.values, self.liquid, strict=True)]
+        self.placing: list[Literal] = []
+        """Whether each item lies in each bin, once her values are lowered."""
+        self._reached: dict[int, Form] = {}
         if claim.ordered or "ranked alike" in reductions:
-            logic.state(*(logic("GEQ", a, b) for a, b in pairwise(self.values)))
+            for larger, smaller in pairwise(self.values):
+                formula.state(formula.at_most(smaller, larger))
         if "lowered" in reductions:
-            self._lower()
+            self._lower("few divisible" in reductions)
         elif "scaled" in reductions:
-            logic.state(logic("EQUAL", self.reached(claim.n), 1))
+            self._reach(claim.n, ONE)
         if claim.small_items:
-            limit = logic("MULT", claim.rho, self.reached(claim.n))
-            logic.state(*(logic("LT", v, limit) for v in self.values))
+            for value in self.values:
+                formula.state(formula.below(value, self.reached(claim.n) * claim.rho))
 
-    def piece(self, j: int, fraction: Fraction) -> Term:
-        return self.values[j] if fraction == 1 else self.logic("MULT", fraction, self.liquid[j])
+    def piece(self, j: int, fraction: Fraction) -> Form:
+        return self.values[j] if fraction == 1 else self.liquid[j] * fraction
 
-    def worth(self, bundle: Sequence[Fraction]) -> Term:
-        return self.logic.sum(self.piece(j, x) for j, x in enumerate(bundle) if x)
+    def worth(self, bundle: Sequence[Fraction]) -> Form:
+        return total(self.piece(j, x) for j, x in enumerate(bundle) if x)
 
-    def _bins(self, count: int) -> list[Term]:
-        """The worth of each bin, when her indivisible items are put into bins in any way.
-
-        An item may open a bin only if the bin before it is open.
-        """
-        logic = self.logic
-        contents: list[list[Term]] = [[] for _ in range(count)]
-        opened: list[list[Term]] = [[] for _ in range(count)]
-        self.placing = []
-        for j, value in enumerate(self.values):
-            chosen = [logic.boolean() for _ in range(min(count, j + 1))]
-            self.placing += chosen
-            logic.state(logic.any([self.flags[j], *chosen]))
-            for a, b in combinations([self.flags[j], *chosen], 2):
-                logic.state(logic("NOT", logic("AND", a, b)))
-            for k in range(1, len(chosen)):
-                logic.state(logic("IMPLIES", chosen[k], logic.any(opened[k - 1])))
-            for k, there in enumerate(chosen):
-                opened[k].append(there)
-                contents[k].append(logic("ITE", there, value, 0))
-        return [logic.sum(content) for content in contents]
-
-    def _lower(self) -> None:
-        logic, n = self.logic, self.claim.n
-        bins, self._reached[n] = self._bins(n), logic.constant(1)
-        fits = "EQUAL" if self.claim.goods == "indivisible" else "LEQ"
-        logic.state(logic("EQUAL", logic.sum(self.values), n), *(logic(fits, b, 1) for b in bins))
-        if "few divisible" in self.reductions:
-            emptiest = logic.real()
-            logic.state(*(logic("LEQ", emptiest, b) for b in bins))
-            for flag, value in zip(self.flags, self.values, strict=True):
-                logic.state(logic("IMPLIES", flag, logic("GT", logic("ADD", emptiest, value), 1)))
-
-    def reached(self, count: int) -> Term:
-        """A level that she can reach in `count` bins. The highest such level is her share."""
+    def reached(self, count: int) -> Form:
+        """A level that she can reach in `count` bins. Her share is one, and the highest."""
         if count not in self._reached:
-            logic = self.logic
-            level = self._reached[count] = logic.real()
-            bins = self._bins(count)
-            added = [logic.real() for _ in bins]
-            for content, more in zip(bins, added, strict=True):
-                logic.state(logic("GEQ", more, 0), logic("GEQ", logic("ADD", content, more), level))
-            logic.state(logic("LEQ", logic.sum(added), logic.sum(self.liquid)))
-            for k in range(count):  # a hint: this many bins hold none of the first k items whole
-                rest = logic.sum([*self.liquid[:k], *self.values[k:]])
-                logic.state(logic("LEQ", logic("MULT", count - k, level), rest))
+            self._reach(count, self.formula.real())
         return self._reached[count]
 
-    def share(self) -> Term:
-        """The level that she reaches, from now on the highest: no filling lifts every bin."""
-        logic, n, level = self.logic, self.claim.n, self.reached(self.claim.n)
-        for labels in () if self._capped else labellings(self.claim.m, n):
-            cells = list(zip(labels, self.values, self.liquid, strict=True))
-            ceilings = []
-            for size in range(1, 2 if self.claim.goods == "indivisible" else n + 1):
-                for lowest in combinations(range(n), size):
-                    held = logic.sum(v if label in lowest else w for label, v, w in cells)
-                    ceilings.append(logic("LEQ", held, logic("MULT", size, level)))
-            logic.state(logic.any(ceilings))
-        self._capped = True
-        return level
+    def _reach(self, count: int, level: Form) -> None:
+        self._reached[count] = level
+        bins = Bins(self.formula, self.values, self.flags, count)
+        bins.reach(level, self.liquid, total(self.liquid))
+
+    def _lower(self, few_divisible: bool) -> None:
+        formula, n = self.formula, self.claim.n
+        bins, self._reached[n] = Bins(formula, self.values, self.flags, n), ONE
+        self.placing = [place for places in bins.places for place in places]
+        formula.equate(total(self.values), ONE * n)
+        for k in range(n):
+            bins.hold(k, ONE, at_least=False)
+            if self.claim.goods == "indivisible":
+                bins.hold(k, ONE, at_least=True)
+        if few_divisible:
+            room = formula.real()  # in the emptiest bin
+            for k in range(n):
+                bins.hold(k, ONE - room, at_least=True)
+            for flag, value in zip(self.flags, self.values, strict=True):
+                formula.state(-flag, formula.below(room, value))
 
 
-def labellings(length: int, labels: int) -> Iterator[tuple[int, ...]]:
-    """One for each way to group `length` things into at most `labels` groups."""
-    stack: list[tuple[int, ...]] = [()]
-    while stack:
-        if len(start := stack.pop()) == length:
-            yield start
-        else:
-            stack += [(*start, k) for k in range(min(labels, max(start, default=-1) + 2))]
-
-
-def people(logic: Logic, claim: Claim, reductions: set[str]) -> list[Person]:
+def people(formula: Formula, claim: Claim, reductions: set[str]) -> list[Person]:
     """One for each agent."""
 
-    def flags() -> list[Term]:
+    def flags() -> list[Literal]:
         never = claim.goods == "indivisible"
-        return [logic.constant(False) if never else logic.boolean() for _ in range(claim.m)]
+        return [FALSE if never else formula.boolean() for _ in range(claim.m)]
 
-    common = flags()
-    types = [
-        Person(logic, claim, flags() if claim.goods == "subjective" else common, reductions)
-        for _ in set(claim.kinds)
-    ]
+    common = flags() if claim.goods != "subjective" else None
+    types = [Person(formula, claim, common or flags(), reductions) for _ in set(claim.kinds)]
     if "sorted items" in reductions:
         for j in range(claim.m - 1):
             columns = [(person.flags[j], person.flags[j + 1]) for person in types]
-            _not_behind(logic, columns, types[0].values[j], types[0].values[j + 1])
+            falling = formula.at_most(types[0].values[j + 1], types[0].values[j])
+            _not_behind(formula, columns, falling)
     if "sorted agents" in reductions:
         for k, (a, b) in enumerate(pairwise(types)):
             if claim.kinds.count(k) != claim.kinds.count(k + 1):
                 continue
             if "ranked alike" in reductions:  # any order of the agents will do: this is by bins
-                _not_behind(logic, list(zip(a.placing, b.placing, strict=True)), 0, 0)
+                _not_behind(formula, list(zip(a.placing, b.placing, strict=True)), TRUE)
             else:
-                _not_behind(
-                    logic, list(zip(a.flags, b.flags, strict=True)), a.values[0], b.values[0]
-                )
+                falling = formula.at_most(b.values[0], a.values[0])
+                _not_behind(formula, list(zip(a.flags, b.flags, strict=True)), falling)
     return [types[kind] for kind in claim.kinds]
 
 
-def _not_behind(logic: Logic, flags: list[tuple[Term, Term]], value: Term, other: Term) -> None:
-    """At the first flags that differ, the left one is set. If none do, `value` is no less."""
-    alike = logic.constant(True)
-    for left, right in flags:
-        logic.state(logic("IMPLIES", logic("AND", alike, right), left))
-        alike = logic("AND", alike, logic("EQUAL", left, right))
-    logic.state(logic("IMPLIES", alike, logic("GEQ", value, other)))
+def _not_behind(formula: Formula, flags: list[tuple[Literal, Literal]], tie: Literal) -> None:
+    """At the first flags that differ, the left one is set. If none do, `tie` holds."""
+    for left, right in reversed(flags):
+        if left != right:
+            tie = formula.gate([(left, -right), (left, tie), (-right, tie)])
+    formula.state(tie)
 
 
-def holds(logic: Logic, agents: list[Person], condition: Condition) -> Term:
-    if condition.relation == "divisible":
-        _, i, j = condition.terms[0][0]
-        return agents[i].flags[j]
-    left = logic.sum(
-        logic("MULT", factor, agents[i].share() if letter == "s" else agents[i].values[j])
-        for (letter, i, j), factor in condition.terms
-    )
-    return logic("LT" if condition.relation == "below" else "EQUAL", left, condition.bound)
+def nobody_leaves(formula: Formula, agents: list[Person], fewer_items: int) -> None:
+    """The lemma settles an instance if someone can leave and the others keep their shares.
+
+    The others' bins are worth exactly 1. One item spoils one bin. Two items spoil two at most, and
+    what is left of those makes a new bin if the two items are worth at most 1.
+    """
+    enough, m = ONE * agents[0].claim.rho, agents[0].claim.m
+    for i, person in enumerate(agents):
+        for value in person.values if fewer_items == 1 else ():
+            formula.state(formula.below(value, enough))
+        for a, b in combinations(range(m), 2):
+            worths = [each.values[a] + each.values[b] for each in agents]
+            harmed = [formula.below(ONE, worth) for k, worth in enumerate(worths) if k != i]
+            formula.state(formula.below(worths[i], enough), *harmed)

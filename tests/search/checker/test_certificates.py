@@ -1,7 +1,6 @@
 """Certificates of proofs, true and tampered."""
 
 import json
-import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,6 @@ import search
 from search.checker.proofs import check_certificate
 from tests.conftest import ROOT
 
-cvc5 = pytest.importorskip("cvc5")
 LONGEST_FIRST = f"{ROOT}/examples/longest_first.py:longest_first"
 ALIKE = {"goods": "indivisible", "identical": True, "ordered": True}
 FLAG = {"conditions": [{"divisible": "d0_0"}]}
@@ -85,11 +83,8 @@ def test_no_field_of_the_wrong_type_crashes_or_passes(proofs):
             assert check_certificate(certificate | {key: junk}).status == "failed", key
 
 
-def test_without_cvc5_or_time_it_is_unknown(proofs, stress, monkeypatch):
+def test_without_time_it_is_unknown(proofs):
     assert check_certificate(proofs["cuts"].certificate, 0).status == "unknown"
-    monkeypatch.setitem(sys.modules, "cvc5", None)
-    result = stress("verify", proofs["cuts"].files["certificate"])
-    assert result.exit_code == 3 and "[cvc5] extra" in result.stdout
 
 
 def test_verify_says_whether_the_code_was_rerun_and_notices_other_code(proofs, stress):
@@ -102,20 +97,6 @@ def test_verify_says_whether_the_code_was_rerun_and_notices_other_code(proofs, s
     rare = "    if values[0] == 99 * values[4] + 7:\n        return {}\n    return bundles"
     Path("other.py").write_text(source.replace("    return bundles", rare))
     assert stress("verify", path, "--algorithm", "other.py:longest_first").exit_code == 1
-
-
-def test_the_exported_formulas_are_standard_and_have_no_solution(proofs):
-    files = [file for proof in proofs.values() for file in proof.folder.glob("*.smt2")]
-    assert len(files) == 6
-    for file in files:
-        solver = cvc5.Solver(cvc5.TermManager())
-        solver.setOption("strict-parsing", "true")
-        parser = cvc5.InputParser(solver)
-        parser.setFileInput(cvc5.InputLanguage.SMT_LIB_2_6, str(file))
-        said = ""
-        while not (command := parser.nextCommand()).isNull():
-            said += command.invoke(solver, parser.getSymbolManager())
-        assert said == "unsat\n", file
 
 
 def test_a_stored_certificate_is_the_one_returned(proofs):

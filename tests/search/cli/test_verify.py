@@ -83,12 +83,12 @@ def test_a_folder_yields_its_findings_and_not_its_bookkeeping(stress):
 
 
 @pytest.mark.parametrize("folder", ["out", "out/runs/a", "out/runs/a/findings", "out/frontier"])
-def test_a_search_that_found_nothing_has_nothing_to_fail(stress, folder):
+def test_a_search_that_found_nothing_has_nothing_to_fail_and_confirms_nothing(stress, folder):
     write("out/runs/a/settings.json", {"format": 1, "searches": []})
     write("out/frontier/frontier.json", {"format": 1, "rows": []})
     Path("out/runs/a/findings").mkdir()
     result = stress("verify", folder)
-    assert (result.exit_code, result.stdout) == (0, "0 checked, 0 failed\n")
+    assert (result.exit_code, result.stdout) == (3, "0 checked, 0 failed\n")
 
 
 @pytest.mark.parametrize(
