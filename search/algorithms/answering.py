@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import copy
+import math
 import re
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from search.algorithms.errors import explain
 from search.algorithms.hosting import Hosted
@@ -15,12 +17,14 @@ from search.tracing.words import (
     ASSERTION,
     ASSUMPTION,
     FAILED,
+    HELD,
     OPPOSITE,
     REJECTED,
     UNDECIDED,
     Call,
     Leaf,
     is_number,
+    next_choices,
 )
 from solver import Instance, Undecided
 from solver.basics.limits import printable
@@ -100,6 +104,34 @@ def told(
         return call, False
     finally:
         hosted.telling = False
+
+
+class Skimmed(NamedTuple):
+    """Of so many `calls`, none failed. `nearest` held with least to spare; `rest` comes next."""
+
+    calls: int
+    events: tuple[str, ...]
+    nearest: Sequence[int] | None
+    rest: Sequence[int] | None
+
+
+def skim(
+    hosted: Hosted, instance: Instance, rho: Fraction, script: Sequence[int] | None, most: int
+) -> Skimmed:
+    """A job that passes over the choices, from `script` on, under which nothing goes wrong.
+
+    There may be thousands, and to ask for each from the judge's process takes many times as long.
+    """
+    calls, events, nearest, least = 0, dict[str, None](), None, math.inf
+    while script is not None and calls < most:
+        call = hosted.run(copy.copy(instance), rho, script, note=script)
+        if call.status not in (HELD, REJECTED):
+            break
+        if call.status == HELD and call.distance < least:
+            nearest, least = script, call.distance
+        calls, script = calls + 1, next_choices(call)
+        events |= dict.fromkeys(map(printable, call.events))
+    return Skimmed(calls, tuple(events), nearest, script)
 
 
 def _may_be_about_types(call: Call) -> bool:

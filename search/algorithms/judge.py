@@ -8,6 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
+from search.algorithms.answering import skim
 from search.algorithms.hosting import Cut
 from search.algorithms.messages import (
     CRASH,
@@ -48,8 +49,10 @@ _THOROUGH = 24
 _MAX_SHARES = 20_000
 _HUGE = Fraction(10**9)
 _STORY_SECONDS = 5
+_SKIMMED = 1000
+"""Sequences of choices in one job."""
 _CALL_WORK = 200
-"""What it costs to ask the child, in units of work. A few more are counted for each value."""
+"""What one more call costs, in units of work. A few more are counted for each value."""
 
 
 class _Repeats:
@@ -148,16 +151,31 @@ class AlgorithmJudge(Judge):
     def trials(
         self, instance: Instance, budget: Budget, repeats: int | None = None
     ) -> Iterator[Trial]:
-        """One for `choices`; or without them, one for each way in which the code can choose."""
+        """One for `choices`. Without them, one for each way to choose that fails, and some more."""
         if self.kinds is not None and not self.admits(instance, budget):  # it saves the shares
             return
+        cost = _CALL_WORK + 3 * instance.n * instance.m
         script: Sequence[int] | None = self.choices or ()
         while script is not None:
             trial = self.choosing(script).trial(instance, budget, repeats)
             yield trial
-            script = None if self.choices is not None else next_choices(trial.answer)
-            if script is not None:
-                budget.spend(_CALL_WORK + 3 * instance.n * instance.m)
+            if self.choices is not None or (script := next_choices(trial.answer)) is None:
+                return
+            budget.spend(cost)
+            if self.kinds is not None:
+                continue
+            most = _SKIMMED if budget.work is None else min(_SKIMMED, budget.work // cost)
+            try:
+                skimmed = self.host(skim, instance, self.question.rho, script, most, budget=budget)
+            except Cut as cut:
+                script = cut.note or script
+                continue
+            script = skimmed.rest
+            budget.spend(cost * skimmed.calls)
+            if skimmed.nearest is not None:
+                trial = self.choosing(skimmed.nearest).trial(instance, budget, repeats)
+                trial.answer = trial.answer._replace(events=skimmed.events)
+                yield trial
 
     def _assessment(self, trial: Trial, budget: Budget) -> Assessment:
         try:

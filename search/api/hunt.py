@@ -5,8 +5,9 @@ from __future__ import annotations
 import html
 import os
 import tempfile
+from collections.abc import Mapping
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +29,9 @@ class Hunt:
     """`findings` are checked, smallest first. `worst` has an algorithm's worst ratio.
 
     `calls` counts the instances that the user's code saw, and `outside` those that broke a
-    precondition. `remarks` say where the search tested less than it may seem.
+    precondition. `held` counts the calls that passed every `assume`, and `events` those that got to
+    each `event`. `remarks` say where the search tested less than it may seem, and `unreached` has
+    the `file:line` of the user's code that never ran.
     """
 
     findings: list[Finding]
@@ -41,9 +44,15 @@ class Hunt:
     calls: int = 0
     outside: int = 0
     remarks: tuple[str, ...] = ()
+    held: int = 0
+    events: Mapping[str, int] = field(default_factory=dict)
+    unreached: tuple[str, ...] = ()
 
     def _repr_html_(self) -> str:
         seen = f", {self.calls:,} seen by your code" * bool(self.calls)
+        seen += f", {self.held:,} within its assumptions" * (
+            0 < self.held < self.calls + self.outside
+        )
         counts = f"{self.tried:,} tried{seen}, {self.undecided:,} undecided; stop: {self.stop}."
         nothing = ["Nothing found, which proves nothing."] * (not self.findings)
         parts = [f"<p>{html.escape(' '.join([counts, *self.remarks, *nothing]))}</p>"]
@@ -68,7 +77,7 @@ def hunt(
 ) -> Hunt:
     """Do what `stress run` does, silently. The keywords are its flags.
 
-    `algorithm`, `notion` and `assume` may also be functions, and `algorithm` a `LoneDivider`.
+    The user's code in any role may also be a function, and `algorithm` a `LoneDivider`.
     Without `out`, nothing is left on disk.
     """
     limits = Limits.read(time=time, trials=trials, findings=findings, plateau=plateau)
@@ -93,4 +102,7 @@ def hunt(
             summary["calls"],
             summary.get("outside", 0),
             (*summary["searches"][0]["remarks"], *[GLUE] * (summary["stop"] == Stop.RAISING)),
+            summary["held"],
+            summary["events"],
+            tuple(summary["unreached"]),
         )
