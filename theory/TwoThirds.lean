@@ -1,0 +1,2 @@
+import TwoThirds.End
+import TwoThirds.Tight
