@@ -57,7 +57,7 @@ def page(results: Results) -> str:
                 _finding(found, anchor, found is featured)
             )
     points: dict[str, list[tuple[Fraction, int]]] = {label: [] for label in groups}
-    for _, case in confirmed:
+    for case in (found.case for found in confirmed if found.case.finding.get("takes_rho", True)):
         points[case.claim.series(case.finding)].append((case.rho, case.instance.n))
 
     by_path = {found.path.resolve(): found.case for found in findings}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import tomllib
 from collections.abc import Iterator
 from decimal import Decimal
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 
 from search.basics.files import FORMAT, check_format
 from search.plan import Search, make_search
-from search.question import names_code
+from search.question import is_shipped, names_code
 from search.runs.settings import Limits
 from solver import InputError
 
@@ -91,7 +90,7 @@ def _choices(key: str, value: Any) -> list[Any]:
 
 def _is_foreign(key: str, spec: str) -> bool:
     """Whether this would load code that does not ship with mms-stress."""
-    if spec == "two-thirds" or re.fullmatch(r"search\.attacks:\w+", spec):
+    if is_shipped(spec):
         return False
     return names_code(spec) if key == "notion" else ":" in spec or key != "generator"
 

@@ -95,9 +95,12 @@ class RunFolder:
         if self.ledger.settings.kind != FRONTIER:
             for finding in self.ledger.settle(in_order):
                 yield store(finding, self.path), finding
+            for name, finding in self.ledger.retold.items():
+                write_json(self.path / "findings" / f"{name}.json", finding)
         elif new := {name_of(finding) for finding in self.ledger.settle(in_order)}:
             self._rows = rows.publish(self.path, self.ledger, self._rows)
             yield from (entry for entry in self._rows.items() if entry[0].stem in new)
+        self.ledger.retold.clear()
 
     def _restore(self, reports: list[Report], mend: bool) -> None:
         settings, state = self.ledger.settings, self.path / STATE

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import random
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from search.basics.files import FORMAT
@@ -54,6 +54,8 @@ class Ledger:
     def __post_init__(self) -> None:
         self.arrived: dict[int, Report] = {}
         """Reports that wait for an earlier one."""
+        self.retold: dict[str, Finding] = {}
+        """Findings that could not be shrunk, and whose files still lack their story."""
         self.schedule = _SCHEDULES[self.settings.kind](self.settings.searches, self.accounts)
 
     @classmethod
@@ -63,17 +65,17 @@ class Ledger:
         return ledger
 
     def to_json(self) -> dict[str, Any]:
-        data = {k: v for k, v in vars(self).items() if k not in ("settings", "arrived", "schedule")}
+        data = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "settings"}
         accounts = [account.to_json() for account in self.accounts]
         return {"format": FORMAT, **data, "limits": asdict(self.limits), "accounts": accounts}
 
     @classmethod
     def from_json(cls, settings: Settings, data: Mapping[str, Any]) -> Ledger:
-        fields = {k: v for k, v in data.items() if k != "format"}
-        fields["limits"] = Limits(**data["limits"])
-        fields["accounts"] = [Account.from_json(account) for account in data["accounts"]]
-        fields["pending"] = {int(index): unit for index, unit in data["pending"].items()}
-        return cls(settings, **fields)
+        stored = {k: v for k, v in data.items() if k != "format"}
+        stored["limits"] = Limits(**data["limits"])
+        stored["accounts"] = [Account.from_json(account) for account in data["accounts"]]
+        stored["pending"] = {int(index): unit for index, unit in data["pending"].items()}
+        return cls(settings, **stored)
 
     def total(self, name: str) -> int:
         return self.inherited.get(name, 0) + sum(account.counts[name] for account in self.accounts)
@@ -130,6 +132,8 @@ class Ledger:
             if unit["kind"] == SHRINK:
                 if report["cut_short"]:
                     self._add({**unit, **shrink})
+                if name in self.findings and "why" in finding:
+                    self.retold[name] = finding
             elif name not in self.findings:
                 wanted = self.schedule.shrinks_for(finding, unit["search"], self.pending.values())
                 for keep_ratio in wanted or ():

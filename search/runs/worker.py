@@ -99,7 +99,8 @@ def _shrink(task: Task, search: Search, judge: Judge, rng: np.random.Generator) 
         budget = Budget(_SHRINK_HANG_SECONDS, _SHRINK_WORK)
     keep = {"keep_ratio": task["keep_ratio"], "fewest_agents": task.get("agents")}
     smallest = minimize(finding, judge, search.space, budget, rng, **keep)
-    return {"findings": [smallest], "cut_short": deadline.exhausted}
+    cut_short = deadline.exhausted
+    return {"findings": [judge.explained(smallest)], "cut_short": cut_short}
 
 
 def _descend(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:

@@ -43,7 +43,8 @@ class Account:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Account:
         own = {f.name: data[f.name] for f in fields(cls) if f.name in data}
-        return cls(**own | {"archive": Archive.from_json(data)})
+        own["archive"] = Archive.from_json(data)
+        return cls(**own)
 
     def enter(self, report: Mapping[str, Any]) -> bool:
         """All of a unit's report but its findings. Returns whether it came closer than before."""
