@@ -19,7 +19,7 @@ import json
 import math
 import os
 import signal
-import sys
+import threading
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -132,6 +132,11 @@ def guarded() -> Iterator[None]:
     _line = line
     try:
         yield
+    except SystemExit as end:  # a library's thread or exit handler may keep the process alive
+        timer = threading.Timer(_GRACE, os._exit, [end.code or 0])
+        timer.daemon = True
+        timer.start()
+        raise
     finally:
         _line = None
         for number in (*_STOPS, signal.SIGUSR2):  # all is said, and only the exit code is left
@@ -206,9 +211,9 @@ class _Guard:
         with contextlib.suppress(psutil.Error):
             for child in psutil.Process(self._command).children():
                 child.terminate()
-        for stream, text in zip((sys.stdout, sys.stderr), parting(cause), strict=True):
+        for descriptor, text in enumerate(parting(cause), 1):
             with contextlib.suppress(OSError):
-                os.write(stream.fileno(), text.encode(errors="backslashreplace"))
+                os.write(descriptor, text.encode(errors="backslashreplace"))
         self._release()
 
     def _release(self, *_: object) -> None:

@@ -11,7 +11,7 @@ import pytest
 from tests.processes import PATIENCE, ROOT, hear, start
 
 COMMAND = """
-import ctypes, sys, time
+import sys, threading, time
 import click
 from search.basics import guard
 from search.cli import main, mms
@@ -69,6 +69,12 @@ def test_a_command_ends_after_a_signal(work, number):
     hear(process, "begun")
     process.send_signal(number)
     assert last_words(process).endswith("Undecided: interrupted. Go on with: this\n")
+
+
+def test_a_thread_that_never_ends_does_not_keep_a_command_alive():
+    process = launch("threading.Thread(target=time.sleep, args=[1000]).start()")
+    process.communicate(timeout=PATIENCE)
+    assert process.returncode == 0
 
 
 def test_a_command_ends_when_its_memory_runs_away():
