@@ -155,7 +155,7 @@ def make_question(
 def make_search(
     rho: object = None,
     *,
-    agents: object = "2-8",
+    agents: object = None,
     items: object = None,
     goods: str | None = None,
     identical: bool = False,
@@ -193,8 +193,10 @@ def make_search(
             "the hypothesis engine draws its own instances, so it takes no generator and no start"
         )
     asked = make_question(rho, generator=own[0] if own else None, **question)
+    starts = _starts(start)
+    sizes = [*Space.agents, *(instance.n for _, instance in starts)]
     space = Space(
-        parse_span(agents),
+        (min(sizes), max(sizes)) if agents is None else parse_span(agents),
         None if items is None else parse_span(items),
         claim_named(asked.claim).goods(asked, goods),
         identical,
@@ -203,23 +205,36 @@ def make_search(
     space.check_searchable()
     generators = tuple(dict.fromkeys(names)) or GENERATOR_NAMES
     off = tuple(filter(None, map(str.strip, without.split(","))))
-    return Search(asked, space, engine, generators, weight, (), _starts(start, space), off)
+    begun = tuple(_within(space, *named) for named in starts)
+    return Search(asked, space, engine, generators, weight, (), begun, off)
 
 
-def _starts(given: Any, space: Space) -> tuple[dict[str, Any], ...]:
-    """From one file, folder or instance, or from a list of these."""
+def files_behind(path: str | os.PathLike[str]) -> list[Path]:
+    """A file itself. Of a folder, the findings below it, or if there are none, its files."""
+    if not (path := Path(path)).is_dir():
+        return [path]
+    files = sorted(path.rglob("findings/*.json")) or sorted(path.glob("[!.]*.*"))
+    if not files:
+        raise InputError(f"{path}: there is no instance in this folder to start from")
+    return files
+
+
+def _starts(given: Any) -> list[tuple[str, Instance]]:
+    """Each with its name, from one file, folder or instance, or from a list of these."""
     starts = []
     for one in [given] if isinstance(given, str | os.PathLike | Instance | Mapping) else given:
-        named = isinstance(one, str | os.PathLike)
-        folder = named and os.path.isdir(one)
-        for source in sorted(Path(one).rglob("*.json")) if folder else [one]:
-            instance = read_instance(source).instance if named else as_instance(source)
-            sized = replace(space, items=space.items or (1, MAX_ITEMS))
-            if not (sized.holds_size(instance.n, instance.m) and space.allows(instance)):
-                raise InputError(
-                    f"{source if named else 'start'}: it has {instance.n} agents "
-                    f"and {instance.m} items, and is not among the instances to be searched; "
-                    "see --agents, --items, --goods, --identical and --values"
-                )
-            starts.append(instance.to_json())
-    return tuple(starts)
+        if isinstance(one, str | os.PathLike):
+            starts += [(str(file), read_instance(file).instance) for file in files_behind(one)]
+        else:
+            starts.append(("an instance to start from", as_instance(one)))
+    return starts
+
+
+def _within(space: Space, name: str, instance: Instance) -> dict[str, Any]:
+    sized = replace(space, items=space.items or (1, MAX_ITEMS))
+    if not (sized.holds_size(instance.n, instance.m) and space.allows(instance)):
+        raise InputError(
+            f"{name} ({instance.n} x {instance.m}) is not among the instances to be searched; "
+            "see --agents, --items, --goods, --identical and --values"
+        )
+    return instance.to_json()

@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from search.finding import Finding
 from solver import Budget, InputError, Instance, Rules
@@ -179,11 +179,11 @@ class Judge(ABC):
         """This judge for another rho. They share any process, so close only the original."""
         return self._changed(question=replace(self.question, rho=rho))
 
-    def choosing(self, choices: Sequence[int] | None) -> Judge:
+    def choosing(self, choices: Sequence[int] | None) -> Self:
         """This judge for one sequence of `choices`. Close only the original."""
         return self._changed(choices=None if choices is None else tuple(choices))
 
-    def _changed(self, **fields: Any) -> Judge:
+    def _changed(self, **fields: Any) -> Self:
         other = object.__new__(type(self))
         vars(other).update(vars(self), **fields)
         return other

@@ -95,7 +95,7 @@ class Host:
     ) -> dict[str, Any]:
         """`code` has, for each role, a resolved spec and perhaps a pickle to use instead."""
         sys.path += [path for path in paths if path not in sys.path]
-        excuses, objects, roles = Excuses(self._signal), {}, {}
+        excuses, objects, roles = Excuses(self._signal), dict[str, Any](), dict[str, Any]()
         sys.meta_path.insert(0, excuses)
         takes_rho = True
         folders = {role: os.path.dirname(os.path.normpath(code[role][0])) for role in code}

@@ -67,7 +67,7 @@ def own_files(objects: Iterable[Any]) -> list[str]:
     homes = [f.__code__.co_filename for f in inner if isinstance(f, FunctionType)]
     packages = {package_of(file) for file in homes} | {None}
     modules = [vars(m) for m in list(sys.modules.values()) if type(m) is ModuleType]
-    files = [file for scope in modules if str(file := scope.get("__file__")).endswith(".py")]
+    files = [file for scope in modules if (file := str(scope.get("__file__"))).endswith(".py")]
     own = [file for file in files if any(is_own(file, package) for package in packages)]
     return list(dict.fromkeys([*homes, *shipping.sources, *own]))
 

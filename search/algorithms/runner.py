@@ -138,9 +138,7 @@ class Runner:
             self._child = None
 
     def _start(self, budget: Budget) -> None:
-        self._child = Child(
-            "search.algorithms.child", self._quiet, **({"env": self._env} if self._env else {})
-        )
+        self._child = Child("search.algorithms.child", self._quiet, env=self._env)
         self._watch = Watch(self._child, self._question.memory_limit)
         q, paths = self._question, [os.path.abspath(path) for path in sys.path]
         with tempfile.NamedTemporaryFile(prefix="mms-stress-") as file:

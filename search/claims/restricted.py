@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Self
 
 from search.finding import Finding
 from search.question import OUTSIDE, UNKNOWN, Assessment, Judge, T
@@ -25,7 +25,7 @@ class Restricted(Judge):
 
             self._runner = Runner(self.question)
 
-    def _changed(self, **fields: Any) -> Judge:
+    def _changed(self, **fields: Any) -> Self:
         return super()._changed(_judge=self._judge._changed(**fields), **fields)
 
     def explained(self, finding: Finding, budget: Budget | None = None) -> Finding:

@@ -9,10 +9,12 @@ import click
 
 from search.cli import options
 from search.cli.common import DURATION, RHO, SPAN, json_option, whole
+from search.cli.reading import announce
 from search.cli.resuming import resumed
 from search.cli.sections import Sectioned, Several
-from search.plan import ENGINES, GENERATOR_NAMES, make_search
+from search.plan import ENGINES, GENERATOR_NAMES, files_behind, make_search
 from search.question import ROLES, names_code
+from search.readers import read_instance
 from search.runs.settings import DEFAULT_SECONDS, Limits, Settings
 
 _COUNT = whole(1, 10**18)
@@ -83,4 +85,6 @@ def command(
         raise click.UsageError("give --rho, as in: stress run --rho 0.65")
     else:
         searches = [make_search(**options.given(flags), **own)]
+        for file in (file for path in flags["start"] for file in files_behind(path)):
+            announce(read_instance(file))
     ctx.exit(drive(Settings.new(searches, seed, limits), Limits(), **how))
