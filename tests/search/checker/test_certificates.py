@@ -6,11 +6,12 @@ from pathlib import Path
 import pytest
 
 import search
-from search.checker.proofs import check_certificate
+from search.checker.proofs import check_certificate, clauses
 from tests.conftest import ROOT
 
 LONGEST_FIRST = f"{ROOT}/examples/longest_first.py:longest_first"
 ALIKE = {"goods": "indivisible", "identical": True, "ordered": True}
+STORED = ROOT / "tests/released/0.2/results/proofs"
 FLAG = {"conditions": [{"divisible": "d0_0"}]}
 
 
@@ -102,3 +103,61 @@ def test_verify_says_whether_the_code_was_rerun_and_notices_other_code(proofs, s
 def test_a_stored_certificate_is_the_one_returned(proofs):
     for proof in proofs.values():
         assert json.loads(proof.files["certificate"].read_text()) == proof.certificate
+
+
+LARGER = {"sum": {"u0": 2, "v0_0": -1, "v0_1": -1}, "below": 0}
+LEMMA = {
+    "format": 2,
+    "proof": "lemma",
+    "lemma_code": "mine.py:f",
+    "rho": "1",
+    "agents": 1,
+    "items": 2,
+    "goods": "indivisible",
+    "types": [1],
+    "notion": "mms",
+    "ordered": False,
+    "small_items": False,
+    "complete": False,
+    "reductions": [],
+    "lemma": None,
+    "unknowns": [{"rank": 0, "of": [{"v0_0": 1}, {"v0_1": 1}]}],
+    "conditions": [{"sum": {"c0": 1}, "below": 1}, LARGER],
+    "cases": [[1], [-1, -2]],
+    "allocations": ["excluded", "holds"],
+}
+"""After one of two choices, the larger of two values is at least their mean."""
+HALVES = {"share": [{"v0_0": 1}, {"v0_1": 1}], "pool": {}, "parts": 2}
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "words"),
+    [
+        ({}, "ok", "rests on the code alone"),
+        ({"floats_as_reals": True}, "ok", "floats as reals"),
+        ({"allocations": ["excluded"] * 2}, "unknown", "empty"),
+        ({"cases": [[-1, -2]], "allocations": ["holds"]}, "failed", "none of the paths"),
+        ({"cases": [], "allocations": []}, "failed", "none of the paths"),
+        ({"unknowns": [LEMMA["unknowns"][0] | {"rank": 1}]}, "failed", "none of the paths"),
+        ({"unknowns": [LEMMA["unknowns"][0] | {"rank": 2}]}, "failed", "rank"),
+        ({"unknowns": [{"rank": 0, "of": [{"u0": 1, "1": 1}]}]}, "failed", "variable"),
+        ({"unknowns": [HALVES | {"pool": {"1": -1}}]}, "failed", "none of the paths"),
+        ({"unknowns": [HALVES | {"share": [{"1": -1}]}]}, "failed", "none of the paths"),
+        ({"unknowns": [HALVES], "placements": {"u0": [[0]]}}, "failed", "placement"),
+        ({"unknowns": [HALVES], "placements": {"u0": [[0, 2]]}}, "failed", "part"),
+        ({"placements": {"u0": []}}, "failed", "not a share"),
+        ({"format": 1}, "failed", "format 2"),
+        ({"proof": "existence"}, "failed", "format 2"),
+        ({"proof": "algorithm"}, "failed", "allocations[1]"),
+        ({"own_notion": True}, "failed", "own_notion"),
+    ],
+)
+def test_a_certificate_of_a_lemma(change, status, words):
+    verdict = check_certificate(LEMMA | change)
+    assert verdict.status == status and words in verdict.reason
+
+
+def test_a_formula_that_is_too_large_is_unknown(monkeypatch):
+    monkeypatch.setattr(clauses, "_MOST_WORDS", 10_000)
+    large = LEMMA | {"unknowns": [{"rank": 15, "of": [{"v0_0": k} for k in range(30)]}]}
+    assert check_certificate(large) == ("unknown", "its formula is too large to check")

@@ -1,4 +1,5 @@
 import json
+import shutil
 import sys
 import types
 from pathlib import Path
@@ -7,6 +8,7 @@ from xml.etree import ElementTree
 import pytest
 
 from search.api.verify import verify
+from tests.search.checker.test_certificates import LEMMA, STORED
 from tests.search.checker.test_checker import HANG, RATIO, SHARING, changed
 
 FALSE = changed(SHARING, "unserved", [2])
@@ -162,3 +164,63 @@ def test_the_users_algorithm_is_rerun_on_algorithm_findings_only(monkeypatch):
 def test_a_file_that_is_only_named_like_ours_does_not_make_a_search(stress, name, content):
     write(f"out/{name}", content)
     assert stress("verify", "out").exit_code == 2
+
+
+def test_an_unfinished_proof_is_undecided_whatever_else_passes(stress):
+    for name in ("unfinished", "existence"):
+        shutil.copytree(STORED / name, f"proofs/{name}")
+    for folder in ("proofs/unfinished", "proofs"):
+        result = stress("verify", folder)
+        assert result.exit_code == 3 and "this proof is unfinished" in result.stdout
+    assert stress("verify", "proofs/existence").exit_code == 0
+
+
+def test_a_refutation_is_made_on_demand_kept_on_request_and_then_read(stress):
+    shutil.copytree(STORED / "existence", "proof")
+    refutation = Path("proof/certificate-2x4.refutation.gz")
+    assert stress("verify", "proof").exit_code == 0 and not refutation.exists()
+    assert stress("verify", "proof", "--keep").exit_code == stress("verify", "proof").exit_code == 0
+    refutation.write_bytes(refutation.read_bytes()[:-20])
+    result = stress("verify", "proof")
+    assert result.exit_code == 1 and "the refutation" in result.stdout
+
+
+def test_a_certificate_of_a_later_format_is_not_judged():
+    (result,) = verify(LEMMA | {"format": 3}).results
+    assert result.status == "unreadable" and "upgrade" in result.reason
+
+
+def test_ctrl_c_keeps_the_results_so_far(stress, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("search.refuting.certify", interrupted)
+    result = stress("verify", write("a.json", SHARING), write("b.json", LEMMA), "--json")
+    assert result.exit_code == 3
+    assert [each["status"] for each in result.data["results"]] == ["ok", "unknown"]
+
+
+def test_a_lemmas_finding_needs_the_lemma(stress):
+    write("mine.py", "def f(instance):\n    assert instance.values[0][0] < 1\n")
+    write("true.py", "def f(instance):\n    pass\n")
+    finding = {
+        "format": 3,
+        "claim": "lemma",
+        "lemma": "mine.py:f",
+        "rho": "1",
+        "takes_rho": False,
+        "instance": {"values": [[2]]},
+        "steps": [],
+        "unserved": [],
+        "rules": SHARING["rules"],
+        "failure": "assertion",
+        "detail": "",
+        "sides": ["2", ">=", "1"],
+        "call_limit": 2,
+    }
+    result = stress("verify", write("a.json", finding), "--algorithm", "mine.py:f")
+    assert result.exit_code == 3 and "pass --lemma" in result.stdout
+    result = stress("verify", "a.json", "--lemma", "mine.py:f")
+    assert result.exit_code == 0 and "only the rerun of the lemma" in result.stdout
+    assert stress("verify", "a.json", "--lemma", "true.py:f").exit_code == 1
+    assert verify(finding | {"sides": ["2", "<", "1"]}).count("failed") == 1
