@@ -12,15 +12,16 @@ import tracemalloc
 from collections import Counter
 from fractions import Fraction
 from math import log
+from unittest.mock import patch
 
 import numpy as np
 
 from benchmarks.approx import SHARE, Family, checked, loose_bounds, thresholds
 from solver import Game, Instance, approximate_two_thirds, shares, solve
 from solver.approx import share_upper_bound
+from solver.basics import limits
 from solver.game import DIVIDE, ONE_AGENT, TWO_AGENT
 from solver.guarantees import TWO_THIRDS
-from solver.matching import maximum_matching
 from solver.optimal import run_two_thirds
 from strategies import Space, frontier_family, generate, paper_family
 
@@ -83,15 +84,18 @@ def _optimal(family: Family, n: int, eps: Fraction, memory: bool) -> float:
 
 
 def optimal(quick: bool) -> None:
-    small, large = (10, 30) if quick else (20, 200)
+    """The middle size has ten times the agents of the first, and a tenth of the last's values."""
+    sizes = (5, 15, 30) if quick else (20, 200, 632)
     print("| values | size | eps | time | memory | lowered | one-agent | cuts | divider | worst |")
     print("|---" * 10 + "|")
     growth = []
     for family in (thresholds, loose_bounds, many_cuts, unrelated):
-        times = [_optimal(family, n, EPS, memory=n == large) for n in (small, large)]
-        growth.append(f"n^{log(times[1] / times[0], large / small):.1f} for {family.__name__}")
-    _optimal(loose_bounds, large, Fraction(1, 10**9), memory=False)
-    print(f"\nWith m = 5n, from {small} to {large} agents, time grows as {', '.join(growth)}.\n")
+        with patch.object(limits, "MAX_CELLS", 5 * sizes[-1] ** 2):  # twice what a file may hold
+            times = [_optimal(family, n, EPS, memory=n == sizes[1]) for n in sizes]
+        power = log(times[-1] / times[0], sizes[-1] / sizes[0])
+        growth.append(f"n^{power:.1f} for {family.__name__}")
+    _optimal(loose_bounds, sizes[1], Fraction(1, 10**9), memory=False)
+    print(f"\nWith m = 5n, time grows as {', '.join(growth)}.\n")
 
 
 def careful(quick: bool) -> None:
@@ -127,7 +131,7 @@ def reach(quick: bool) -> None:
 
 
 def main(quick: bool) -> None:
-    maximum_matching({0: [0]})  # imports NetworkX outside the timings
+    approximate_two_thirds(thresholds(random.Random(0), 5), EPS)  # imports, outside the timings
     optimal(quick)
     careful(quick)
     reach(quick)

@@ -5,6 +5,9 @@ from __future__ import annotations
 from fractions import Fraction
 
 from solver import InputError, Instance, guarantee
+from solver.basics.rationals import parse_rho
+from solver.basics.scaling import integer_row
+from solver.guarantees import TWO_THIRDS
 
 
 def _equal_valued(m: int, divisible: list[set[int]]) -> Instance:
@@ -51,6 +54,34 @@ def frontier_family(t: int) -> Instance:
     taken = set(range(2 * t))
     stayers = [taken | {3 * t + i} for i in range(t + 2)]
     return _equal_valued(5 * t + 3, [set(range(t - 1, 3 * t))] * (2 * t) + stayers)
+
+
+def global_family(n: int, rho: object) -> Instance:
+    """`n` >= 5 agents for whom every angelic run is stuck at `rho` under the `global` rule.
+
+    `rho` is above `guarantee(n)`, and at most 2/3. This is `frontier_family` with the harmful steps
+    made the cheapest, so that the rule forces them: see docs/theory/exact-guarantee.md.
+    """
+    rho = parse_rho(rho)
+    if n < 5 or not guarantee(n) < rho <= TWO_THIRDS:
+        raise InputError("the global family needs n >= 5, and guarantee(n) < rho <= 2/3")
+    t, extra = divmod(n - 2, 3)
+    m, plain, picks = 5 * t + 3, guarantee(n), range(t, 3 * t)
+    eta = (rho - plain) / 10
+    values, divisible = [], []
+    for j in range(t):
+        liked = {j: rho - 2 * eta, t + 2 * j: rho - eta, t + 2 * j + 1: rho - eta}
+        other = (3 * t + 2 - sum(liked.values())) / (m - 3)
+        values += 2 * [[liked.get(e, other) for e in range(m)] + [Fraction(1)] * extra]
+        divisible += 2 * [{j, *picks}]
+    for j in range(t + 2):
+        values.append([plain] * m + [Fraction(1)] * extra)
+        divisible.append({3 * t + j, *picks})
+    for own in range(m, m + extra):
+        values.append([Fraction(e == own) for e in range(m + extra)])
+        divisible.append({own})
+    flags = [[e in items for e in range(m + extra)] for items in divisible]
+    return Instance([integer_row(row) for row in values], flags)
 
 
 def frontier_limit(n: int) -> Fraction:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import TYPE_CHECKING, Any
@@ -58,7 +59,7 @@ _PHASES = {
     TWO_MATCHING: "Nobody can fill enough bags, but each has two large pieces of her own.",
 }
 """Why the optimal algorithm takes the steps of each kind."""
-_WIDTH = 100
+_WIDTH, _LONGEST_CELL = 100, 24
 _BROKEN = "A proved guarantee is broken. Treat it as a bug until a check of your own agrees."
 
 
@@ -261,7 +262,7 @@ def _table(instance: Instance, data: Mapping[str, Any]) -> Iterator[list[str]]:
     yield ["agent", *columns, "receives"]
     for i, row in enumerate(data["allocation"]):
         pieces = [_piece(instance, j, x) for j, x in enumerate(row) if x != "0"]
-        cells = [data[key][i] or "-" for key in columns.values()]
+        cells = [_number(data[key][i]) for key in columns.values()]
         yield [_name(instance.agents, "agent", i), *cells, ", ".join(pieces) or "nothing"]
 
 
@@ -281,6 +282,14 @@ def _verdict(instance: Instance, data: Mapping[str, Any]) -> str:
     if unserved := [_name(instance.agents, "agent", i) for i in data["unserved"]]:
         text += f". Unserved: {', '.join(unserved)}"
     return f"{text}."
+
+
+def _number(exact: str | None) -> str:
+    """For a table, where one long fraction would widen every row. The JSON stays exact."""
+    if exact is None or len(exact) <= _LONGEST_CELL:
+        return exact or "-"
+    top, bottom = Fraction(exact).as_integer_ratio()
+    return f"about {Decimal(top) / bottom:.6g}"
 
 
 def _piece(instance: Instance, item: int, fraction: str) -> str:

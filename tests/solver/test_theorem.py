@@ -13,6 +13,7 @@ from solver import Budget, Instance, Rules, guarantee, shares, solve
 from solver.basics.allocation import infeasibility
 from solver.game import KINDS
 from solver.policies import POLICIES
+from strategies.families import global_family
 from tests.lone_divider_twin import RULES, Twin, dividing, rules_id, small_instance
 
 THREE_FIFTHS, TWO_THIRDS = Fraction(3, 5), Fraction(2, 3)
@@ -117,3 +118,12 @@ def test_stress_solve_reaches_three_fifths_on_the_outside_cases(cases, stress):
         assert all(r is None or Fraction(r) >= THREE_FIFTHS for r in run.data["ratios"])
         if record.get("mms"):
             assert list(map(Fraction, run.data["mms"])) == list(map(Fraction, record["mms"]))
+
+
+@pytest.mark.parametrize("n", [5, 6, 7, 8])
+def test_under_the_global_rule_the_angel_gains_nothing(n):
+    for rho in (guarantee(n) + Fraction(1, 10**6), TWO_THIRDS):
+        instance = global_family(n, rho)
+        assert solve(instance, rho, "angelic", rules=Rules("global")).outcome == "stuck"
+        assert solve(instance, rho, "angelic").outcome == "served"
+    assert solve(instance, guarantee(n), "angelic", rules=Rules("global")).outcome == "served"
