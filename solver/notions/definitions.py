@@ -27,7 +27,11 @@ class Agent(NamedTuple):
         return [(v if x == 1 else x * v, divides) for x, v, divides in held if divides or x == 1]
 
     def worths(self, bundle: Bundle) -> list[Any]:
-        return [worth for worth, _ in self.goods(bundle)]
+        """A flag is read only for a part of an item: in a proof, each flag read splits the path."""
+        held, values = compress(enumerate(bundle), bundle), self.values
+        return [
+            values[j] if x == 1 else x * values[j] for j, x in held if x == 1 or self.divisible[j]
+        ]
 
 
 # What she has.
@@ -49,8 +53,8 @@ def worth_with_any_more(agent: Agent, own: Bundle) -> Any:
 
 def _gains(agent: Agent, own: Bundle) -> list[Any]:
     return [
-        v - x * v if divides and x else v
-        for x, v, divides in zip(own, agent.values, agent.divisible, strict=True)
+        v - x * v if x and agent.divisible[j] else v
+        for j, (x, v) in enumerate(zip(own, agent.values, strict=True))
         if x != 1
     ]
 
