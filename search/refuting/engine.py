@@ -45,7 +45,7 @@ class _Engine:
 
     def _views(self) -> tuple[Search, Tableau]:
         """These give Python's integers, and several times faster than NumPy gives its own."""
-        return Search(*map(memoryview, self.search)), Tableau(*map(memoryview, self.arrays))
+        return Search(*(x.data for x in self.search)), Tableau(*(x.data for x in self.arrays))
 
     def solve(self, meter: Meter) -> None:
         s, t = self._views()

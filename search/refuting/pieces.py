@@ -59,8 +59,10 @@ def certify(
 
     def rule_out(goals: list[Goal]) -> None:
         waiting = dict.fromkeys(spans := list(_spans(goals)))
-        shelf = path and _Shelf(path)
-        pieces = (Piece(document, x, meter.seconds_left, shelf and shelf.get(x)) for x in spans)
+        shelf = _Shelf(path) if path else None
+        pieces = (
+            Piece(document, x, meter.seconds_left, shelf.get(x) if shelf else None) for x in spans
+        )
         for made in run(pieces) if run else (_make(goals, piece, meter) for piece in pieces):
             if made.verdict.status != "ok":
                 raise (Failed if made.verdict.status == "failed" else Unknown)(made.verdict.reason)
@@ -111,20 +113,16 @@ def _make(everything: Sequence[Goal], piece: Piece, meter: Meter) -> Made:
 
 def _spans(goals: Sequence[Goal]) -> Iterator[range]:
     """A case of existence is a piece by itself. Paths go together while they name few unknowns."""
-    first, named = 0, frozenset[int]()
+    first, named = 0, set[int]()
     for at, goal in enumerate(goals):
-        conditions = goal.certificate.conditions
-        own = (
-            frozenset[int]().union(*(conditions[abs(k) - 1].unknowns for k in goal.case))
-            if goal.certificate.unknowns
-            else named
-        )
-        crowded = at - first >= _MOST_PATHS or len(named | own) > max(
-            _MOST_UNKNOWNS, len(named), 2 * len(own)
-        )
-        if at and (crowded or goal.certificate.claim.proof == "existence"):
+        certificate = goal.certificate
+        conditions = goal.case if certificate.unknowns else ()
+        own = {u for k in conditions for u in certificate.conditions[abs(k) - 1].unknowns}
+        room = max(_MOST_UNKNOWNS, len(named), 2 * len(own))
+        is_full = at - first >= _MOST_PATHS or len(named | own) > room
+        if at and (is_full or certificate.claim.proof == "existence"):
             yield range(first, at)
-            first, named = at, frozenset()
+            first, named = at, set()
         named |= own
     if goals:
         yield range(first, len(goals))

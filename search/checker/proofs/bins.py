@@ -34,34 +34,37 @@ class Bins:
                 formula.state(-a, -b)
             for k in range(1, len(places)):
                 formula.state(-places[k], *(before[k - 1] for before in self.places[k - 1 : j]))
-        self._load, self._worth = cache(self._any_load), cache(self._bundle_worth)
-        self._compare = cache(self._comparison)
+        self._loads: dict[int, Form] = {}
 
-    def _any_load(self, k: int) -> Form:
-        cells = zip(self.values[k:], self.places[k:], strict=True)
-        return total([self.formula.masked(value, places[k]) for value, places in cells])
+    def hold(self, levels: Sequence[Form], *, at_least: bool) -> None:
+        """State that each bin is worth at least its level, or at most."""
+        formula = self.formula
 
-    def _bundle_worth(self, bundle: tuple[int, ...]) -> Form:
-        return total(self.values[j] for j in bundle)
+        def compared(worth: Form, level: Form) -> Literal:
+            return formula.at_most(level, worth) if at_least else formula.at_most(worth, level)
 
-    def _comparison(self, bundle, level, above) -> Literal:
-        sides = self._worth(bundle), Form(level)
-        return self.formula.at_most(*(sides[::-1] if above else sides))
+        @cache
+        def suits(bundle: tuple[int, ...], k: int) -> Literal:
+            return compared(total(self.values[j] for j in bundle), levels[k])
 
-    def hold(self, k: int, level: Form, *, at_least: bool) -> None:
-        """State that bin `k` is worth at least `level`, or at most."""
-        formula, items = self.formula, range(k, len(self.values))
-        if len(self.values) > _MOST_LISTED:
-            sides = (level, self._load(k)) if at_least else (self._load(k), level)
-            formula.state(formula.at_most(*sides))
-            return
-        for size in range(len(items) + 1):
-            for bundle in combinations(items, size):
-                if at_least:  # unless it holds some other item
-                    unless = [self.places[j][k] for j in items if j not in bundle]
-                else:  # unless it lacks one of these
-                    unless = [-self.places[j][k] for j in bundle]
-                formula.state(*unless, self._compare(bundle, tuple(level.items()), at_least))
+        for k, level in enumerate(levels):
+            if len(self.values) > _MOST_LISTED:
+                formula.state(compared(self._load(k), level))
+                continue
+            items, first_alike = range(k, len(self.values)), levels.index(level)
+            for size in range(len(items) + 1):
+                for bundle in combinations(items, size):
+                    if at_least:  # unless it holds some other item
+                        unless = [self.places[j][k] for j in items if j not in bundle]
+                    else:  # unless it lacks one of these
+                        unless = [-self.places[j][k] for j in bundle]
+                    formula.state(*unless, suits(bundle, first_alike))
+
+    def _load(self, k: int) -> Form:
+        if k not in self._loads:
+            cells = zip(self.values[k:], self.places[k:], strict=True)
+            self._loads[k] = total([self.formula.masked(v, places[k]) for v, places in cells])
+        return self._loads[k]
 
     def reach(self, level: Form, liquid: Sequence[Form], pool: Form) -> None:
         """With the `pool` poured in, each bin is worth `level`.
@@ -71,9 +74,8 @@ class Bins:
         formula = self.formula
         poured = [formula.real() if pool else ZERO for _ in range(self.count)]
         formula.state(formula.at_most(total(poured), pool))
-        for k, more in enumerate(poured):
-            self.hold(k, level - more, at_least=True)
-            # A hint: all but k bins hold none of the first k items whole.
+        self.hold([level - more for more in poured], at_least=True)
+        for k in range(self.count):  # a hint: all but k bins hold none of the first k items whole
             rest = pool + total(self.values[k:]) - total(liquid[k:])
             formula.state(formula.at_most(level * (self.count - k), rest))
 

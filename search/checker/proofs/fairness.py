@@ -66,15 +66,15 @@ def _grievances(person: Person, own: Bundle, other: Bundle) -> Iterator[tuple[Li
             raise Failed(f"the checker has no formula for the notion {notion}")
 
 
-def unmatched(person_is_short: Sequence[Sequence[Literal]], agents: Sequence[Person]) -> Literal:
+def unmatched(is_short: Sequence[Sequence[Literal]], agents: Sequence[Person]) -> Literal:
     """That the bundles cannot be handed out in any order. The first index is the bundle's."""
     formula, everyone = agents[0].formula, range(len(agents))
     # For some of the agents: that they cannot take the first bundles.
-    fails = {(i,): person_is_short[0][i] for i in everyone}
+    fails: dict[tuple[int, ...], Literal] = {(i,): is_short[0][i] for i in everyone}
     for place in everyone[1:]:
         fails = {
             group: formula.gate(
-                (person_is_short[place][i], fails[group[:at] + group[at + 1 :]])
+                (is_short[place][i], fails[group[:at] + group[at + 1 :]])
                 for at, i in enumerate(group)
             )
             for group in combinations(everyone, place + 1)

@@ -95,6 +95,7 @@ def formula_for(goals: Sequence[Goal], meter: Meter) -> Formula:
     if certificate.lemma:
         nobody_leaves(formula, agents, claim.m - certificate.lemma.claim.m)
     for end in certificate.ends if claim.proof == "existence" else ():
+        assert not isinstance(end, str)
         bundles = tuple(sorted(end, reverse=True))  # so that allocations share more of their gates
         table = [[is_short(i, bundles, place) for i in everyone] for place in everyone]
         formula.state(unmatched(table, agents))

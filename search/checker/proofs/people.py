@@ -57,14 +57,12 @@ class Person:
         bins, self._reached[n] = Bins(formula, self.values, self.flags, n), ONE
         self.placing = [place for places in bins.places for place in places]
         formula.equate(total(self.values), ONE * n)
-        for k in range(n):
-            bins.hold(k, ONE, at_least=False)
-            if self.claim.goods == "indivisible":
-                bins.hold(k, ONE, at_least=True)
+        bins.hold([ONE] * n, at_least=False)
+        if self.claim.goods == "indivisible":
+            bins.hold([ONE] * n, at_least=True)
         if few_divisible:
             room = formula.real()  # in the emptiest bin
-            for k in range(n):
-                bins.hold(k, ONE - room, at_least=True)
+            bins.hold([ONE - room] * n, at_least=True)
             for flag, value in zip(self.flags, self.values, strict=True):
                 formula.state(-flag, formula.below(room, value))
 

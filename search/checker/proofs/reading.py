@@ -264,7 +264,7 @@ class _Names:
         self.unknowns.append(unknown)
 
     def placements(self, data: object) -> dict[Variable, list[Sequence[int]]]:
-        found = {}
+        found: dict[Variable, list[Sequence[int]]] = {}
         for name, listed in fields.record(data, "placements").items():
             letter, i, _ = variable = self.variable(name, "placements", "su")
             share = self.unknowns[i] if letter == "u" else None
