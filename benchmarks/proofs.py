@@ -1,4 +1,4 @@
-"""Time of `stress prove`, and of `stress verify` on what it stores. Needs the cvc5 extra.
+"""Time of `stress prove`, and of `stress verify` on what it stores.
 
 Each time is that of a whole command, start-up included. CPU time includes its workers. A wrong
 outcome is an error. Then the search and a sweep attack some statements that were proved.

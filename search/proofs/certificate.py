@@ -1,4 +1,4 @@
-"""A finished proof as a certificate, and as SMT-LIB. The format is in docs/prove.md."""
+"""A finished proof as a certificate, and as SMT-LIB. The format is in docs/certificates.md."""
 
 from __future__ import annotations
 
@@ -8,12 +8,16 @@ from typing import Any
 from search.basics.files import FORMAT, version
 from search.proofs.attempt import Attempt, write_allocations
 from search.proofs.cases import write_cases
+from search.proofs.definitions import Definitions
 from search.proofs.dues import anyone_short
 from search.proofs.existence import Cuts
-from search.proofs.smt import some
+from search.proofs.recording.ordinary import EXCLUDED
 from search.proofs.statement import Statement
-from search.proofs.valuations import Valuations
+from search.proofs.unknowns import defined_in
+from search.question import names_code
 
+FORMAT_OF_CODE = 2
+"""A release that reads only format 1 would take a proof of a lemma for one of existence."""
 Attempts = Mapping[Statement, Attempt]
 
 
@@ -27,12 +31,18 @@ def chain(attempt: Attempt, attempts: Attempts) -> Iterator[Attempt]:
 def certificate(attempt: Attempt, *lemmas: Attempt) -> dict[str, Any]:
     statement = attempt.statement
     return {
-        "format": FORMAT,
-        "proof": "algorithm" if statement.algorithm else "existence",
+        "format": FORMAT_OF_CODE if statement.subject else FORMAT,
+        "proof": "lemma"
+        if statement.lemma_code
+        else "algorithm"
+        if statement.algorithm
+        else "existence",
         "version": version(),
         **statement.to_json(),
+        **({"own_notion": True} if names_code(statement.notion) else {}),
+        **({"doc": attempt.docstring} if attempt.docstring else {}),
         "reductions": list(statement.reductions),
-        **write_cases(attempt.closed),
+        **write_cases(attempt.closed, attempt.placements),
         "allocations": write_allocations(attempt.allocations),
         "lemma": certificate(*lemmas) if lemmas else None,
     }
@@ -41,12 +51,20 @@ def certificate(attempt: Attempt, *lemmas: Attempt) -> dict[str, Any]:
 def script(attempt: Attempt, comment: str) -> str:
     """One formula for all cases, which has no solution if the statement holds, given its lemma."""
     statement = attempt.statement
-    if statement.algorithm:
-        formula = Valuations(statement)
-        paths = [formula.case(case) for case in attempt.closed]
-        faults = [anyone_short(formula, bundles) for bundles in attempt.allocations]
-        failing = [f"(and {path} {fault})" for path, fault in zip(paths, faults, strict=True)]
-        formula.require(some([f"(not {some(paths)})", *failing]))
+    if statement.subject:
+        formula, conditions = (
+            Definitions(statement),
+            {c: None for p in attempt.closed for c, _ in p},
+        )
+        for condition in conditions:
+            if condition.is_free:
+                formula.declare(condition.terms[0][0])
+        defined = defined_in(condition.terms for condition in conditions)
+        formula.require(*formula.definitions(defined, attempt.placements))
+        for case, result in zip(attempt.closed, attempt.allocations, strict=True):
+            is_settled = result == EXCLUDED or statement.is_judged_by_code
+            fault = "false" if is_settled else anyone_short(formula, result)
+            formula.lines.append(f"(assert (=> {formula.case(case)} {fault}))")
         return formula.script(comment)
     cuts = Cuts(statement, statement.reductions, attempt.lemma)
     for bundles in attempt.allocations:

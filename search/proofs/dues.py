@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import product
 from typing import NamedTuple
 
-from search.proofs.smt import Term, every, some, times, total
+from search.proofs.smt import Term, TooLarge, every, some, times, total
 from search.proofs.statement import MMS
-from search.proofs.valuations import Bundle, Bundles, Valuations, placements
+from search.proofs.valuations import Bundle, Bundles, Valuations
+
+_MOST_POOLED = 15
+"""For `pmms`, a formula lists each way to split two bundles: 16,384 with so many whole items."""
 
 
 class Due(NamedTuple):
@@ -44,14 +48,19 @@ def dues(formula: Valuations, i: int, own: Bundle, others: Bundles) -> Iterator[
         from solver.notions.parts import parts
 
         yield Due([has], [formula.floor(i, parts(notion.removeprefix("mms-of:"), n))])
-    elif notion in ("prop", "prop1"):
-        lacked = [j for j, x in enumerate(own) if x != 1 and notion == "prop1"]
-        more = [formula.worth(i, (*own[:j], 1, *own[j + 1 :])) for j in lacked]
-        yield Due([has, *more], [times(Fraction(1, n), formula.worth(i, (1,) * len(own)))])
-    else:
+    elif notion in ("prop", "prop1", "propx"):
+        owed = [times(Fraction(1, n), formula.worth(i, (1,) * len(own)))]
+        more = [formula.worth(i, (*own[:j], 1, *own[j + 1 :])) for j, x in enumerate(own) if x != 1]
+        if notion == "propx":
+            yield from (Due([one_more], owed) for one_more in more or [has])
+        else:
+            yield Due([has, *more] if notion == "prop1" else [has], owed)
+    elif notion in ("pmms", "ef", "ef1", "efx", "efx0", "ef1m", "efm", "efxm"):
         for other in others:
             for owed, guard in _owed_towards(formula, i, own, other):
                 yield Due([has], owed, guard)
+    else:
+        raise ValueError(f"the notion {notion} has no formula")
 
 
 def _owed_towards(
@@ -64,17 +73,24 @@ def _owed_towards(
     pool = total(times(other[j], formula.pooled(i, j)) for j in pieces)
     solid = {j: f"(- {pieces[j]} {formula.pooled(i, j)})" for j in pieces if other[j] == 1}
     whole = total(pieces.values())
-    if notion == "pmms":
-        for sides in placements(list(solid), 2):
-            tops = [total([pool, *(solid[j] for j in side)]) for side in sides]
-            yield [times(Fraction(1, 2), whole), *tops], "true"
-    if notion == "ef":
-        yield [whole], "true"
+    without = [f"(- {whole} {piece})" for piece in pieces.values()]
     if notion in ("efm", "efxm"):
         yield [whole], f"(> {pool} 0)"
-    if notion in ("ef1", "efm", "ef1m"):
-        removable = solid if notion == "ef1m" else pieces
-        yield [whole, *(f"(- {whole} {piece})" for piece in removable.values())], "true"
-    if notion in ("efx", "efxm"):
-        for piece in pieces.values():
-            yield [f"(- {whole} {piece})"], f"(> {piece} 0)"
+    if notion == "pmms":
+        if len(solid) > _MOST_POOLED:
+            raise TooLarge(f"pmms has no formula for two bundles of over {_MOST_POOLED} items")
+        for later in product((0, 1), repeat=max(0, len(solid) - 1)):
+            sides = list(zip(solid.values(), (0, *later), strict=False))
+            tops = [total([pool, *(x for x, at in sides if at == side)]) for side in (0, 1)]
+            yield [times(Fraction(1, 2), whole), *tops], "true"
+    elif notion == "ef":
+        yield [whole], "true"
+    elif notion in ("ef1", "efm"):
+        yield [whole, *without], "true"
+    elif notion == "ef1m":
+        yield [whole, *(f"(- {whole} {piece})" for piece in solid.values())], "true"
+    elif notion in ("efx", "efxm", "efx0"):
+        for piece, rest in zip(pieces.values(), without, strict=True):
+            yield [rest], "true" if notion == "efx0" else f"(> {piece} 0)"
+    else:
+        raise ValueError(f"the notion {notion} has no formula")

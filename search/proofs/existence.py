@@ -12,8 +12,9 @@ from search.proofs.allocating import Unsettled, allocations, fair_allocations
 from search.proofs.attempt import Gain
 from search.proofs.cases import BELOW, Case, Condition
 from search.proofs.dues import short
-from search.proofs.smt import Point, Solver, Term
+from search.proofs.smt import Solver, Term
 from search.proofs.statement import MMS, SCALED, Statement
+from search.proofs.unknowns import Point
 from search.proofs.valuations import Bundles, Valuations
 from solver import Budget, Instance, Undecided, shares
 
@@ -83,6 +84,8 @@ class Existence:
     def work(self, case: Case, known: Iterable[Bundles], budget: Budget) -> Gain:
         """Close the case, refute the statement, or leave the case open once the time is over."""
         for bundles in known:
+            if budget.exhausted:
+                return Gain(open=[case])
             self.cuts.cut(bundles)
         gain, before = Gain(), len(self.cuts.known)
         switches = [self.cuts.switch((literal,)) for literal in case]
@@ -90,7 +93,7 @@ class Existence:
             while self._solver.satisfiable(budget, switches):
                 point = self.cuts.point(self._solver)
                 self._points = [*self._points[-_REMEMBERED_POINTS:], point]
-                instance = self.cuts.instance(point)
+                instance = point.instance()
                 if not (found := self._allocations(instance, budget)):
                     gain.counterexample = instance
                     break
@@ -113,7 +116,7 @@ class Existence:
         units = [Fraction(1)] * instance.n if scaled else list(shares(instance, budget))
         return allocations(instance, units, statement.rho, self._rng, budget)
 
-    def split(self, case: Case) -> list[Case]:
+    def split(self, case: Case, budget: Budget) -> list[Case]:
         """On the condition that best halves the instances proposed, and leaves no side empty."""
         inside = [p for p in self._points if all(c.holds_at(p) == holds for c, holds in case)]
 
@@ -123,7 +126,6 @@ class Existence:
 
         solver = Solver(self._bare)
         with suppress(Undecided):
-            budget = Budget(3)
             for group in ([Condition.flag(name) for name in self.cuts.flags], self._comparisons()):
                 for condition in sorted(group, key=balance, reverse=True):
                     sides = [(*case, (condition, holds)) for holds in (False, True)]

@@ -17,14 +17,16 @@ from search.proofs import units
 from search.proofs.attempt import PROVED, REFUTED, Attempt, Gain
 from search.proofs.cases import Case
 from search.proofs.existence import TOO_FINE
+from search.proofs.folder import PROGRESS
+from search.proofs.smt import interrupted_by
 from search.proofs.statement import Statement
+from search.refuting.pieces import Made, Piece, Run
 from search.runs.lock import Lock
 from search.runs.pools import Pool, open_pool
 from solver import Budget, InputError, Undecided, shares
 from solver.best import reach
 
 _LOWER_PARTS = Fraction(7, 8), Fraction(31, 32), Fraction(255, 256)
-PROGRESS = "progress.json"
 FIRST_SECONDS = 4.0
 """Most proofs end within this, and so are done here, without starting a worker."""
 UNIT_SECONDS = 10.0
@@ -45,7 +47,7 @@ class Prover:
         on_progress: OnProgress | None = None,
     ) -> None:
         self.folder, self.interrupt = folder, interrupt or threading.Event()
-        self._jobs, self._scheduler, self._on_progress = jobs, scheduler, on_progress
+        self._scheduler, self._on_progress = scheduler, on_progress
         self._session, self._saved = uuid.uuid4().hex, time.monotonic()
         self._pool: Pool = open_pool(jobs, scheduler)
         try:
@@ -87,8 +89,10 @@ class Prover:
         if not attempt.is_over:
             self._find_lemma(attempt, budget)
         if attempt.open == [()] and not self._scheduler and self._goes_on(attempt, budget):
-            task = self._task(attempt, (), FIRST_SECONDS, budget) | {"session": self._session}
-            attempt.absorb((), units.perform(task)["gain"])
+            here = {"session": self._session, "stop": self.interrupt}
+            task = self._task(attempt, (), FIRST_SECONDS, budget) | here
+            with interrupted_by(self.interrupt):
+                attempt.absorb((), units.perform(task)["gain"])
         if self._goes_on(attempt, budget):
             units.release()
             self._distribute(attempt, budget)
@@ -127,7 +131,7 @@ class Prover:
             if attempt.lemma == fewer_items or not (lemma := attempt.statement.lemma(fewer_items)):
                 return
             left = budget.seconds_left
-            outcome = self.settle(lemma, Budget(left and left / 2)).outcome
+            outcome = self.settle(lemma, budget.within(left and left / 2)).outcome
             if outcome == PROVED:
                 attempt.lemma = fewer_items
             if outcome == PROVED or (outcome != REFUTED and self.interrupt.is_set()):
@@ -136,14 +140,14 @@ class Prover:
     def _task(
         self, attempt: Attempt, case: Case, seconds: float, budget: Budget
     ) -> dict[str, object]:
-        left = budget.seconds_left
         return {
             "kind": "proof",
             "statement": attempt.statement,
             "lemma": attempt.lemma,
             "case": case,
-            "allocations": [] if attempt.statement.algorithm else list(attempt.allocations),
-            "seconds": seconds if left is None else min(seconds, left),
+            "allocations": [] if attempt.statement.subject else list(attempt.allocations),
+            "seconds": seconds,
+            "deadline": budget.seconds_left,
             "split_after": 0.7 * seconds,
         }
 
@@ -159,16 +163,39 @@ class Prover:
                     )
                 for case, gain in self._gains(0.2):
                     attempt.absorb(case, gain)
-                    if attempt.statement.algorithm and gain.open and not gain.closed:
+                    if attempt.statement.subject and gain.open and not gain.closed:
                         seconds = min(2 * seconds, _LONGEST)  # one path's check cannot be split
-            last_call = Budget(2)  # units end at the deadline too, and what they found is wanted
+            last_call = Budget(1)  # units end at the deadline too, and what they found is wanted
             while pool.running and budget.exhausted and self._goes_on(attempt, last_call):
                 for case, gain in self._gains(0.1):
                     attempt.absorb(case, gain)
         finally:
-            if pool.running:
-                pool.close()
-                self._pool = open_pool(self._jobs, self._scheduler)
+            pool.abandon()
+
+    def spreading(self, attempt: Attempt, budget: Budget) -> Run | None:
+        """For `certify`: the pieces of a long proof go to the workers, as its cases did."""
+        pool = self._pool
+
+        def goes_on() -> bool:
+            self._lock.beat()
+            return not budget.exhausted
+
+        def on_workers(pieces: Iterator[Piece]) -> Iterator[Made]:
+            try:
+                piece = next(pieces, None)
+                while goes_on() and (piece or pool.running):
+                    if piece and pool.free:
+                        timed = piece._replace(seconds=budget.seconds_left)
+                        pool.submit(piece.goals, {"kind": "proof", "piece": timed})
+                        piece = next(pieces, None)
+                    else:
+                        yield from (report["made"] for _, report in pool.collect(0.2))
+            finally:
+                pool.abandon()
+
+        self.save()  # the check may take long
+        is_worth_it = attempt.seconds > UNIT_SECONDS and (self._scheduler or pool.size > 1)
+        return on_workers if is_worth_it else None
 
     def _gains(self, seconds: float) -> Iterator[tuple[Case, Gain]]:
         return ((case, report["gain"]) for case, report in self._pool.collect(seconds))

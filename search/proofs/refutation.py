@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
+from search.algorithms.messages import HANG, MEMORY
 from search.claims import open_judge
 from search.claims.confirming import Disagreement, certified
-from search.finding import Finding, stamp
+from search.finding import Finding, choices_of, stamp
+from search.proofs.attempt import Attempt
 from search.proofs.statement import Statement
 from search.question import MISS, Assessment, Judge
 from solver import Budget, Instance
 from solver.basics.scaling import integer_row, integer_rows
 
-_SECONDS, _SHRINK_SECONDS, _SHRINK_WORK = 60, 10, 2_000_000
+_SHRINK_SECONDS, _SHRINK_WORK = 10, 2_000_000
+_LAST_SECONDS = 1.5
+"""A counterexample that is found as the time runs out gets so long to be confirmed."""
 
 
 class _Within(Judge):
@@ -25,14 +31,28 @@ class _Within(Judge):
 
     def assess(self, instance: Instance, budget: Budget) -> Assessment:
         covered = self._statement.covers(instance)
-        return self._judge.assess(instance, budget) if covered else Assessment(MISS)
+        judge = self._judge.choosing(self.choices)
+        return judge.assess(instance, budget) if covered else Assessment(MISS)
 
 
-def finding_for(statement: Statement, instance: Instance, shrink: bool = True) -> Finding | None:
-    """`None` if the failure could not be confirmed. The finding keeps the statement's size."""
+def finding_for(refuted: Attempt, rho: Fraction, budget: Budget, shrink: bool) -> Finding | None:
+    """`None` if the failure could not be confirmed. The finding keeps the statement's size.
+
+    Raises `Undecided`.
+    """
+    statement, instance, found = (
+        replace(refuted.statement, rho=rho),
+        refuted.counterexample,
+        refuted.finding,
+    )
+    assert instance
+    if found and found["failure"] in (HANG, MEMORY):  # every further call would cost seconds
+        return stamp(found, engine="prove") if certified(found, _LAST_SECONDS) else None
+    left = budget.seconds_left
+    confirming = Budget(None if left is None else max(left, _LAST_SECONDS), stop=budget.stop)
     together = integer_row([v for row in instance.values for v in row])
     scalings = (  # a user's code may care about each agent's scale, or about the common one
-        *([_simpler(instance)] if statement.algorithm else []),
+        *([_simpler(instance)] if statement.subject else []),
         integer_rows(instance),
         [together[i * instance.m : (i + 1) * instance.m] for i in range(instance.n)],
         instance.values,
@@ -40,12 +60,15 @@ def finding_for(statement: Statement, instance: Instance, shrink: bool = True) -
     with closing(open_judge(statement.question())) as inner:
         judge = _Within(inner, statement)
         for values in scalings:
-            assessment = judge.assess(Instance(values, instance.divisible), Budget(_SECONDS))
-            if assessment.finding and certified(assessment.finding, _SECONDS):
+            chosen = judge.choosing(choices_of(found)) if found else judge
+            assessment = chosen.assess(Instance(values, instance.divisible), confirming)
+            if assessment.finding and certified(assessment.finding, confirming.seconds_left):
                 finding = stamp(assessment.finding, engine="prove")
-                return _shrunk(finding, judge, statement) if shrink else finding
-            if assessment.status == MISS and not statement.algorithm:
+                finding = _shrunk(finding, judge, statement, budget) if shrink else finding
+                return inner.explained(finding, budget.within(_SHRINK_SECONDS))
+            if assessment.status == MISS and not statement.subject:
                 raise Disagreement(f"this is no counterexample after all: {instance.to_json()}")
+            confirming.spend(0)
     return None
 
 
@@ -55,10 +78,10 @@ def _simpler(instance: Instance) -> Any:
     return integer_rows(Instance(rows))
 
 
-def _shrunk(finding: Finding, judge: Judge, statement: Statement) -> Finding:
+def _shrunk(finding: Finding, judge: Judge, statement: Statement, budget: Budget) -> Finding:
     import numpy as np
 
     from search.minimizer import SAME_SIZE, minimize
 
-    budget, rng = Budget(_SHRINK_SECONDS, _SHRINK_WORK), np.random.default_rng(0)
+    budget, rng = budget.within(_SHRINK_SECONDS).limited(_SHRINK_WORK), np.random.default_rng(0)
     return minimize(finding, judge, statement.space, budget, rng, passes=SAME_SIZE)

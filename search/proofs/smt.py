@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from fractions import Fraction
@@ -12,10 +13,16 @@ import z3
 from solver import Budget, Undecided
 
 Term = str
-Point = dict[str, Any]
-"""A `Fraction` or a `bool` for each variable."""
 
 _FOR_EVER = 2**32 - 1
+_MOST_CHARACTERS = 10**8
+"""Of a formula. Z3 needs some tens of bytes for each, and would not decide it in a day."""
+_checks: dict[Any, Budget] = {}
+"""The contexts in which Z3 is at work."""
+
+
+class TooLarge(Exception):
+    """No amount of time will do, since a formula cannot even be written down."""
 
 
 def number(x: Fraction | int) -> Term:
@@ -54,6 +61,7 @@ class Formula:
     def __init__(self) -> None:
         self.lines: list[str] = []
         self._declared: set[str] = set()
+        self._characters = 0
 
     def declare(self, name: str, sort: str = "Real") -> bool:
         """Whether the name is new."""
@@ -65,6 +73,9 @@ class Formula:
 
     def require(self, *terms: Term) -> None:
         self.lines += [f"(assert {term})" for term in terms]
+        self._characters += sum(map(len, terms))
+        if self._characters > _MOST_CHARACTERS:
+            raise TooLarge(f"the formula has grown past {_MOST_CHARACTERS:,} characters")
 
     def script(self, comment: str) -> str:
         head = [f"; {line}".rstrip() for line in comment.splitlines()]
@@ -89,21 +100,34 @@ class Solver:
             self._z3.from_string("".join(new))
             self._read += len(new)
 
-    @contextmanager
-    def supposing(self, terms: Iterable[Term] = ()) -> Iterator[None]:
-        """Meanwhile `terms` hold, and the formula may not grow."""
+    @property
+    def is_behind(self) -> bool:
+        """Whether the formula has grown. If so, `leave` all scopes before going on."""
+        return self._read < len(self._formula.lines)
+
+    def enter(self, terms: Iterable[Term]) -> None:
+        """A scope, in which `terms` hold."""
         text = every(terms)
         self._catch_up()
         self._z3.push()
+        self.suppose(text)
+
+    def leave(self, scopes: int) -> None:
+        if scopes:
+            self._z3.pop(scopes)
+
+    @contextmanager
+    def supposing(self, terms: Iterable[Term] = ()) -> Iterator[None]:
+        self.enter(terms)
         try:
-            self.suppose(text)
             yield
         finally:
-            self._z3.pop()
+            self.leave(1)
 
     def suppose(self, term: Term) -> None:
-        """One more term for the innermost `supposing`."""
-        self._z3.from_string(f"(assert {term})")
+        """One more term for the innermost scope."""
+        if term != "true":
+            self._z3.from_string(f"(assert {term})")
 
     def satisfiable(self, budget: Budget, switches: Iterable[str] = ()) -> bool:
         """With these Boolean variables true. Raises `Undecided` if the time runs out."""
@@ -112,17 +136,14 @@ class Solver:
         if abs((timeout := _milliseconds(budget)) - self._timeout) > 100:
             self._timeout = timeout
             self._z3.set("timeout", timeout)
-        answer = self._z3.check(*(self._constant(name, z3.Bool) for name in switches))
-        if answer == z3.unknown:
-            raise Undecided("the time ran out")
-        return bool(answer == z3.sat)
+        return _check(self._z3, budget, *(self._constant(name, z3.Bool) for name in switches))
 
     def interrupt(self) -> None:
         """From another thread: a check that is under way ends undecided."""
         self._z3.interrupt()
 
-    def point(self, reals: Iterable[str], flags: Iterable[str] = ()) -> Point:
-        """Of the last check that was satisfiable."""
+    def model(self, reals: Iterable[str], flags: Iterable[str] = ()) -> dict[str, Any]:
+        """A `Fraction` or a `bool` for each, from the last check that was satisfiable."""
         model, context, value = self._z3.model(), self._context.ref(), (z3.Ast * 1)()
 
         def read(name: str, make: Any, reader: Any) -> Any:  # `model.eval` is many times slower
@@ -130,7 +151,9 @@ class Solver:
                 raise RuntimeError(f"Z3 has no value for {name}")
             return reader(context, value[0])
 
-        point: Point = {x: Fraction(read(x, z3.Real, z3.Z3_get_numeral_string)) for x in reals}
+        point: dict[str, Any] = {
+            x: Fraction(read(x, z3.Real, z3.Z3_get_numeral_string)) for x in reals
+        }
         return point | {x: read(x, z3.Bool, z3.Z3_get_bool_value) == z3.Z3_L_TRUE for x in flags}
 
     def _constant(self, name: str, make: Any) -> Any:
@@ -147,10 +170,40 @@ def infimum(formula: Formula, name: str, budget: Budget) -> Fraction | None:
     optimizer.set("timeout", _milliseconds(budget), "ctrl_c", False)
     optimizer.from_string("".join(formula.lines))
     goal = optimizer.minimize(z3.Real(name, context))
-    answer = optimizer.check()
+    return Fraction(goal.lower_values()[1].as_string()) if _check(optimizer, budget) else None
+
+
+def _check(solver: Any, budget: Budget, *switches: Any) -> bool:
+    _checks[solver.ctx] = budget
+    try:
+        answer = solver.check(*switches)
+    finally:
+        del _checks[solver.ctx]
     if answer == z3.unknown:
         raise Undecided("the time ran out")
-    return Fraction(goal.lower_values()[1].as_string()) if answer == z3.sat else None
+    return bool(answer == z3.sat)
+
+
+@contextmanager
+def interrupted_by(stop: threading.Event) -> Iterator[None]:
+    """Meanwhile, a check under a budget with this `stop` ends once that is set.
+
+    It takes a thread, since Python runs no signal handler while Z3 works in the main one. The
+    guard of the command line covers the wait until the handler has set `stop`.
+    """
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.1):
+            for context, budget in list(_checks.items()) if stop.is_set() else ():
+                if budget.stop is stop:
+                    context.interrupt()
+
+    threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 def _milliseconds(budget: Budget) -> int:

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
-from search.question import Question
+from search.question import Question, names_code
 from solver import Budget, InputError, Instance, shares
 from strategies.space import Space
 
@@ -17,11 +18,13 @@ MAX_AGENTS, MAX_ITEMS = 10, 30
 OWN_PARTITION, SCALED, LOWERED = "own partition", "scaled", "lowered"
 FEW_DIVISIBLE = "few divisible"
 RANKED_ALIKE, SORTED_ITEMS, SORTED_AGENTS = "ranked alike", "sorted items", "sorted agents"
+_OF_CODE = "algorithm", "lemma_code", "assume", "floats_as_reals"
 
 
 @dataclass(frozen=True)
 class Statement:
-    """On every instance of this class, some allocation reaches `rho`; or `algorithm`'s does.
+    """On every instance of this class, some allocation reaches `rho`; or `algorithm`'s does; or
+    the lemma `lemma_code` holds. `assume` is a predicate that narrows the class, for code.
 
     `types` are the sizes of the runs of consecutive agents who have the same values and flags.
     """
@@ -36,7 +39,10 @@ class Statement:
     complete: bool = False
     algorithm: str | None = None
     code: Question | None = field(default=None, compare=False, repr=False)
-    """Where to find `algorithm`, and the limits of a call."""
+    """Where to find the user's code, and the limits of a call."""
+    lemma_code: str | None = None
+    assume: str | None = None
+    floats_as_reals: bool = False
 
     def __post_init__(self) -> None:
         Space(goods=self.goods)
@@ -50,6 +56,16 @@ class Statement:
         return sum(self.types)
 
     @property
+    def subject(self) -> str | None:
+        """The user's algorithm or lemma; `None` for existence."""
+        return self.algorithm or self.lemma_code
+
+    @property
+    def is_judged_by_code(self) -> bool:
+        """Whether a path of the user's code ends with the verdict, so that no formula is needed."""
+        return bool(self.lemma_code) or names_code(self.notion)
+
+    @property
     def divides(self) -> bool:
         return self.goods != "indivisible"
 
@@ -57,10 +73,24 @@ class Statement:
     def size(self) -> str:
         return f"{self.n} x {self.m}"
 
-    @property
+    @cached_property
     def rows(self) -> list[int]:
         """For each agent, the first agent of her type."""
         return [sum(self.types[:t]) for t, count in enumerate(self.types) for _ in range(count)]
+
+    @cached_property
+    def firsts(self) -> list[int]:
+        return sorted(set(self.rows))
+
+    def value(self, i: int, j: int) -> str:
+        """The variable for agent i's value of item j."""
+        return f"v{self.rows[i]}_{j}"
+
+    def flag(self, i: int, j: int) -> str:
+        """The variable that says whether she divides it."""
+        if not self.divides:
+            return "false"
+        return f"d{0 if self.goods == 'agreed' else self.rows[i]}_{j}"
 
     @property
     def is_empty(self) -> bool:
@@ -76,13 +106,14 @@ class Statement:
     def question(self) -> Question:
         """The one that a counterexample answers."""
         asked = self.code or Question(self.rho, claim="existence")
-        asked = replace(asked, rho=self.rho, notion=self.notion, complete=self.complete)
+        notion = asked.notion if names_code(asked.notion) else self.notion  # it may have moved
+        asked = replace(asked, rho=self.rho, notion=notion, complete=self.complete)
         return asked.restricted_to(self.space)
 
     @property
     def reductions(self) -> tuple[str, ...]:
         """`wording.py` says what each is, and why it is safe. Code may tell any two apart."""
-        if self.algorithm:
+        if self.subject:
             return ()
         symmetry = (SORTED_AGENTS,) if self.ordered else (SORTED_ITEMS, SORTED_AGENTS)
         if self.notion != MMS:
@@ -117,7 +148,7 @@ class Statement:
         return self.space.allows(instance)
 
     def to_json(self) -> dict[str, Any]:
-        own = {"algorithm": self.algorithm} if self.algorithm else {}
+        own = {name: getattr(self, name) for name in _OF_CODE if getattr(self, name)}
         return {
             "rho": str(self.rho),
             "agents": self.n,
@@ -133,6 +164,6 @@ class Statement:
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any], code: Question | None = None) -> Statement:
-        names = "goods", "ordered", "small_items", "notion", "complete", "algorithm"
+        names = "goods", "ordered", "small_items", "notion", "complete", *_OF_CODE
         rest = {name: data[name] for name in names if name in data}
         return cls(Fraction(data["rho"]), tuple(data["types"]), data["items"], code=code, **rest)

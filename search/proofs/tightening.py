@@ -7,12 +7,17 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 
+from search.algorithms.messages import RATIO
+from search.finding import choices_of
 from search.proofs.attempt import REFUTED, Attempt
+from search.proofs.cases import holds_at
+from search.proofs.definitions import Definitions
 from search.proofs.dues import dues, views
 from search.proofs.paths import Paths
 from search.proofs.prover import Prover
-from search.proofs.smt import Solver, every, infimum, number, some, total
+from search.proofs.smt import Solver, every, infimum, interrupted_by, number, some, total
 from search.proofs.statement import Statement
+from search.proofs.unknowns import Point, defined_in
 from search.proofs.valuations import Bundle, Bundles, Valuations
 from solver import Budget, Instance, Undecided, best_allocation, maximin_partition, shares
 from solver.basics.allocation import bundle_value
@@ -27,7 +32,7 @@ def tighten(prover: Prover, statement: Statement, budget: Budget) -> tuple[Attem
     above = None
     while (attempt := prover.decide(statement, budget)).outcome == REFUTED:
         if attempt.lowest is None:
-            with suppress(Undecided):
+            with suppress(Undecided), interrupted_by(prover.interrupt):
                 push = _push_path if statement.algorithm else _push_instance
                 attempt.lowest, attempt.counterexample = push(attempt, budget)
         if not attempt.lowest:
@@ -38,34 +43,52 @@ def tighten(prover: Prover, statement: Statement, budget: Budget) -> tuple[Attem
     return attempt, above
 
 
-def _push_path(attempt: Attempt, budget: Budget) -> tuple[Fraction, Instance]:
+def _push_path(attempt: Attempt, budget: Budget) -> tuple[Fraction | None, Instance]:
     """The least ratio on the counterexample's path, and an instance at it, or all but at it."""
     statement, instance = attempt.statement, attempt.counterexample
-    assert instance
-    with closing(Paths(statement)) as paths:
-        path = paths.follow(instance)
-    if path.obstacle or path.allocation is None:
+    assert instance and attempt.finding
+    if attempt.finding["failure"] != RATIO:
         return Fraction(0), instance
+    with closing(Paths(statement, budget)) as paths:
+        path = paths.follow(Point.of(statement, instance), choices_of(attempt.finding), True)
+    if path.uses_rho or path.obstacle or path.result is None:
+        why = "uses rho, so that a failure at one rho says nothing of another; give --rho"
+        attempt.obstacle = path.obstacle or f"--tighten does not apply: the code {why}"
+        return None, instance
     # With all values and constants in a free `unit`, what she is owed may be taken to be 1.
-    formula = Valuations(statement)
+    formula, case = Definitions(statement, "unit"), tuple(x for x in path.case if not x[0].is_free)
     formula.declare("unit")
     formula.declare("ratio")
+    defined, placements = defined_in(c.terms for c, _ in case), set(attempt.placements)
     ways = [
         every(
             [due.guard, *(f"(<= {x} ratio)" for x in due.has), *(f"(>= {x} 1)" for x in due.owed)]
         )
-        for view in views(path.allocation)
+        for view in views(path.result)
         for due in dues(formula, *view)
     ]
-    formula.require("(> unit 0)", formula.case(path.case, "unit"), some(ways))
-    least, solver = infimum(formula, "ratio", budget), Solver(formula)
-    assert least is not None and least < statement.rho
-    for slack in (Fraction(0), min(MARGIN, statement.rho - least) / 2):
+    formula.require("(> unit 0)", *formula.definitions(defined, placements))
+    formula.require(formula.case(case), some(ways))
+    while True:
+        least, point = _lowest(formula, budget)
+        if least >= statement.rho:
+            attempt.obstacle = "--tighten does not apply: the failure is one of rounding"
+            return None, instance
+        if holds_at(case, point):
+            return least, point.instance()
+        for each in formula.refuting(point, defined, placements):
+            formula.require(formula.no_less(*each))
+
+
+def _lowest(formula: Definitions, budget: Budget) -> tuple[Fraction, Point]:
+    least, solver, rho = infimum(formula, "ratio", budget), Solver(formula), formula.statement.rho
+    assert least is not None
+    for slack in (Fraction(0), min(MARGIN, abs(rho - least) or MARGIN) / 2):
         with solver.supposing([f"(<= ratio {number(least + slack)})"]):
             if solver.satisfiable(budget):
-                point = solver.point([*formula.reals, "unit"], formula.flags)
-                scaled = {name: point[name] / point["unit"] for name in formula.reals}
-                return least, formula.instance(point | scaled)
+                model = solver.model([*formula.reals, "unit"], formula.flags)
+                scaled = {name: model[name] / model["unit"] for name in formula.reals}
+                return least, Point.at(formula.statement, model | scaled)
     raise AssertionError(f"no instance comes close to the infimum {least}")
 
 
@@ -81,7 +104,7 @@ def _push_instance(attempt: Attempt, budget: Budget) -> tuple[Fraction, Instance
             break
         with solver.supposing([f"(<= ratio {number(bound)})"]):
             solver.satisfiable(budget)
-            lower = formula.instance(formula.point(solver))
+            lower = formula.point(solver).instance()
         reached, allocation = _best(lower, budget)
         known.append(allocation)
         if reached < ratio:

@@ -6,12 +6,12 @@ is any number from 0 to that share. Agents of one type use the variables of the 
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
 
 from search.proofs.cases import BELOW, DIVISIBLE, Case, Condition, Literal
-from search.proofs.smt import Formula, Point, Solver, Term, every, number, some, times, total
+from search.proofs.smt import Formula, Solver, Term, every, number, some, times, total
 from search.proofs.statement import (
     FEW_DIVISIBLE,
     LOWERED,
@@ -22,22 +22,23 @@ from search.proofs.statement import (
     SORTED_ITEMS,
     Statement,
 )
-from solver import Instance, Undecided
+from search.proofs.unknowns import Point
 
 Bundle = tuple[Fraction | int, ...]
 """The fraction of each item."""
 Bundles = tuple[Bundle, ...]
 
-_MAX_PLACEMENTS = 12_000
-
 
 class Valuations(Formula):
+    unit: Term = "1"
+    """What the constants of a condition count in."""
+
     def __init__(self, statement: Statement, reductions: Collection[str] = ()) -> None:
         super().__init__()
         self.statement, self.reductions = statement, reductions
         self.items, self.rows = range(statement.m), statement.rows
-        self._written: dict[tuple[Condition, Term], Term] = {}
-        self.firsts = sorted(set(self.rows))
+        self._written: dict[Condition, Term] = {}
+        self.firsts, self.value, self.flag = statement.firsts, statement.value, statement.flag
         self.reals = [self.value(i, j) for i in self.firsts for j in self.items]
         cells = (self.flag(i, j) for i in self.firsts for j in self.items)
         self.flags = list(dict.fromkeys(cells)) if statement.divides else []
@@ -55,14 +56,6 @@ class Valuations(Formula):
             if statement.small_items:
                 self.require(*(f"(< {v} {times(statement.rho, self.floor(i))})" for v in values))
         self._break_symmetry()
-
-    def value(self, i: int, j: int) -> Term:
-        return f"v{self.rows[i]}_{j}"
-
-    def flag(self, i: int, j: int) -> Term:
-        if not self.statement.divides:
-            return "false"
-        return f"d{0 if self.statement.goods == 'agreed' else self.rows[i]}_{j}"
 
     def pooled(self, i: int, j: int) -> Term:
         """Her value if she divides the item, and otherwise 0."""
@@ -91,7 +84,9 @@ class Valuations(Formula):
         if not self.declare(name):
             return level
         self.require(f"(>= {name} 0)")
-        loads = self._loads(i, parts, name)
+        flags = [self.flag(i, j) for j in self.items if self.flags]
+        loads, facts = self.loads([self.value(i, j) for j in self.items], flags, parts, name)
+        self.require(*facts)
         if LOWERED in self.reductions:
             self.require(f"(= {self.worth(i, (1,) * self.statement.m)} {parts})")
             self.require(*(f"({'<=' if self.flags else '='} {load} 1)" for load in loads))
@@ -102,14 +97,24 @@ class Valuations(Formula):
                     self.require(f"(=> {self.flag(i, j)} (> {self.value(i, j)} {gap}))")
             return level
         self._count(i, parts, level)
-        poured = [f"{name}_pours_{k}" if self.flags else "0" for k in range(parts)]
-        if self.flags:
-            for amount in poured:
-                self.declare(amount)
-                self.require(f"(>= {amount} 0)")
-            self.require(f"(<= {total(poured)} {total(self.pooled(i, j) for j in self.items)})")
-        self.require(*(f"(>= {total(part)} {level})" for part in zip(loads, poured, strict=True)))
+        pool = total([self.pooled(i, j) for j in self.items]) if self.flags else None
+        self.require(*self.poured(loads, pool, level, name))
         return level
+
+    def poured(
+        self, loads: Sequence[Term], pool: Term | None, level: Term, owner: str
+    ) -> list[Term]:
+        """That the `pool` of divisible items can lift every load to `level`."""
+        if pool is None:
+            return [f"(>= {load} {level})" for load in loads]
+        amounts = [f"{owner}_pours_{k}" for k in range(len(loads))]
+        for amount in amounts:
+            self.declare(amount)
+        return [
+            *(f"(>= {amount} 0)" for amount in amounts),
+            f"(<= {total(amounts)} {pool})",
+            *(f"(>= {total(part)} {level})" for part in zip(loads, amounts, strict=True)),
+        ]
 
     def _count(self, i: int, parts: int, level: Term) -> None:
         """What any partition implies, and the solver is slow to see: k items spoil only k parts."""
@@ -117,49 +122,30 @@ class Valuations(Formula):
             kept = (self.pooled(i, j) if j < k else self.value(i, j) for j in self.items)
             self.require(f"(>= {total(kept)} {times(parts - k, level)})")
 
-    def _loads(self, i: int, parts: int, owner: str) -> list[Term]:
-        """Each indivisible item lies in one part. Parts are numbered by their first items."""
+    def loads(
+        self, values: Sequence[Term], flags: Sequence[Term], parts: int, owner: str
+    ) -> tuple[list[Term], list[Term]]:
+        """What each part is worth, and the facts that put each indivisible item into one of them.
+
+        Parts are numbered by their first items.
+        """
 
         def lies(j: int, k: int) -> Term:
             return f"{owner}_puts_{j}_in_{k}"
 
-        for j in self.items:
+        facts, items = [], range(len(values))
+        for j in items:
             places = [lies(j, k) for k in range(min(parts, j + 1))]
             for k, place in enumerate(places):
                 self.declare(place, "Bool")
                 if k:
-                    self.require(f"(=> {place} {some(lies(e, k - 1) for e in range(k - 1, j))})")
-            places += [self.flag(i, j)] if self.flags else []
-            self.require(
-                some(places), *(f"(not (and {a} {b}))" for a, b in combinations(places, 2))
-            )
-        return [
-            total(f"(ite {lies(j, k)} {self.value(i, j)} 0)" for j in self.items[k:])
-            for k in range(parts)
+                    facts.append(f"(=> {place} {some(lies(e, k - 1) for e in range(k - 1, j))})")
+            places += flags[j : j + 1]
+            facts += [some(places), *(f"(not (and {a} {b}))" for a, b in combinations(places, 2))]
+        loads = [
+            total(f"(ite {lies(j, k)} {values[j]} 0)" for j in items[k:]) for k in range(parts)
         ]
-
-    def share(self, i: int) -> Term:
-        """Exactly her share: one partition reaches it, and no placement of her items exceeds it."""
-        name, n = f"s{self.rows[i]}", self.statement.n
-        if not self.declare(name):
-            return name
-        self.require(f"(= {name} {self.floor(i)})")
-        pool = [self.pooled(i, j) for j in self.items]
-        whole = [f"(- {self.value(i, j)} {pool[j]})" for j in self.items]
-        for count, parts in enumerate(placements(self.items, n)):
-            if count > _MAX_PLACEMENTS:
-                raise Undecided("the code uses a maximin share, which is too much at this size")
-            groups = (
-                g for k in range(1, n + 1 if self.flags else 2) for g in combinations(parts, k)
-            )
-            self.require(
-                some(
-                    f"(<= {total([*pool, *(whole[j] for part in group for j in part)])} "
-                    f"{times(len(group), name)})"
-                    for group in groups
-                )
-            )
-        return name
+        return loads, facts
 
     def _break_symmetry(self) -> None:
         """Of all orders, take the one that puts the flags, then the values, highest, row by row."""
@@ -204,39 +190,19 @@ class Valuations(Formula):
                 prized = (f"(> {worth} 1)" for k, worth in enumerate(pair) if k != i)
                 self.require(some([f"(< {pair[i]} {rho})", *prized]))
 
-    def literal(self, literal: Literal, unit: Term = "1") -> Term:
-        """Constants count in `unit`s."""
+    def literal(self, literal: Literal) -> Term:
         condition, holds = literal
         if condition.kind == DIVISIBLE:
             term = condition.terms[0][0]
-        elif not (term := self._written.get((condition, unit), "")):
-            names = (self.share(int(x[1:])) if x[0] == "s" else x for x, _ in condition.terms)
-            left = total(times(t[1], x) for t, x in zip(condition.terms, names, strict=True))
-            right = times(condition.bound, unit) if condition.bound else "0"
+        elif not (term := self._written.get(condition, "")):
+            left = total(times(factor, name) for name, factor in condition.terms)
+            right = times(condition.bound, self.unit) if condition.bound else "0"
             term = f"({'<' if condition.kind == BELOW else '='} {left} {right})"
-            self._written[condition, unit] = term
+            self._written[condition] = term
         return term if holds else f"(not {term})"
 
-    def case(self, case: Case, unit: Term = "1") -> Term:
-        return every([self.literal(literal, unit) for literal in case])
+    def case(self, case: Case) -> Term:
+        return every([self.literal(literal) for literal in case])
 
     def point(self, solver: Solver) -> Point:
-        return solver.point(self.reals, self.flags)
-
-    def instance(self, point: Point) -> Instance:
-        return Instance(
-            [[point[self.value(i, j)] for j in self.items] for i in self.rows],
-            [[point.get(self.flag(i, j), False) for j in self.items] for i in self.rows],
-        )
-
-
-def placements(items: Sequence[int], parts: int) -> Iterator[list[list[int]]]:
-    """Every way to put the items into so many parts, whose order does not count."""
-    if not items:
-        yield [[] for _ in range(parts)]
-        return
-    for rest in placements(items[:-1], parts):
-        for k, part in enumerate(rest):
-            yield [*rest[:k], [*part, items[-1]], *rest[k + 1 :]]
-            if not part:
-                break
+        return Point.at(self.statement, solver.model(self.reals, self.flags))

@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 from search.basics.quantities import counted
+from search.finding import Finding
 from search.proofs import statement as names
 from search.proofs.attempt import Attempt
+from search.proofs.cases import CHOICE, Condition
+from search.proofs.recording.ordinary import EXCLUDED
 from search.proofs.statement import MMS, Statement
+from search.question import names_code
 from solver.notions import notion_named
 
 _GOODS = {
@@ -28,29 +32,85 @@ _REDUCTIONS = {
 }
 
 
-def claim(statement: Statement) -> str:
-    s, rho = statement, statement.rho
+VACUOUS = "the statement is empty: no instance of this size and class meets its assumptions"
+UNCONFIRMED = " in a fresh process (the code may depend on chance or on the order of a set)"
+_SORTING = (
+    "Most of the paths differ in how an agent ranks the items. With --ordered all rank them "
+    "alike, which leaves far fewer"
+)
+
+
+def claim(attempt: Attempt) -> str:
+    s = attempt.statement
+    rho, same = (
+        s.rho,
+        "the same values and the same divisible items" if s.divides else "the same values",
+    )
     clauses = ["values are any non-negative real numbers, and additive", _GOODS[s.goods]]
     if len(s.types) == 1 < s.n:
-        clauses.append("all agents are identical")
+        clauses.append(f"all agents are identical, with {same}")
     elif len(s.types) < s.n:
-        clauses.append(f"the agents come in runs of {', '.join(map(str, s.types))} identical ones")
+        runs = ", ".join(map(str, s.types))
+        clauses.append(f"the agents come in runs of {runs} identical ones, with {same}")
     if s.ordered:
         clauses.append("every agent's values fall from the first item to the last, ties allowed")
     if s.small_items:
         clauses.append(f"every item is worth less than {rho} of her share to every agent")
-    complete = "complete " * (s.complete or (s.notion != MMS and not s.algorithm))
-    allocation = f"{'a' if complete else 'an'} {complete}allocation"
-    subject = f"{s.algorithm} returns {allocation}" if s.algorithm else f"there is {allocation}"
+    if s.assume:
+        clauses.append(f"{s.assume} is true")
     text = (
         f"For every instance with {counted(s.n, 'agent')} and {counted(s.m, 'item')}, where "
-        f"{'; '.join(clauses)}: {subject} that gives every agent at least {rho} of {_owed(s)}."
+        f"{'; '.join(clauses)}: {_conclusion(attempt)}"
     )
     if s.is_empty:
         return f"{text} The class is empty: so few items that small cannot make up {s.n} shares."
-    if s.notion == MMS and not s.divides and s.m < s.n:
+    if attempt.is_vacuous:
+        return f"{text} The statement is empty."
+    if s.notion == MMS and not s.divides and s.m < s.n and not s.lemma_code:
         return f"{text} With fewer items than agents, every share is 0."
     return text
+
+
+def _conclusion(attempt: Attempt) -> str:
+    s = attempt.statement
+    names = {name[0] for case in attempt.closed for c, _ in case for name, _ in c.terms}
+    terms = [
+        "with exact real arithmetic in place of floats (--floats-as-reals)"
+    ] * s.floats_as_reals
+    terms += ["whatever `choose` picks"] * (CHOICE in names)
+    terms += ["unless one of its assumptions fails"] * (EXCLUDED in attempt.allocations)
+    given = "".join(f"{each}, " for each in terms)
+    if s.lemma_code:
+        at = f" at rho {s.rho}" * attempt.takes_rho
+        said = f' It says: "{attempt.docstring}"' * bool(attempt.docstring)
+        return f"{given}the lemma {s.lemma_code} holds{at}.{said}"
+    complete = "complete " * (s.complete or (s.notion != MMS and not s.algorithm))
+    allocation = f"{'a' if complete else 'an'} {complete}allocation"
+    subject = f"{s.algorithm} returns {allocation}" if s.algorithm else f"there is {allocation}"
+    if names_code(s.notion):
+        return f"{given}{subject} that passes the test {s.notion} at rho {s.rho}."
+    return f"{given}{subject} that gives every agent at least {s.rho} of {_owed(s)}."
+
+
+def progress(attempt: Attempt) -> str:
+    """How far it got, and for an unfinished walk of paths, what holds it up."""
+    lines = [attempt.tally + f"; {attempt.note}" * bool(attempt.note)]
+    if attempt.open and not attempt.statement.ordered:
+        splits = [case[-1][0] for case in attempt.open if case]
+        lines += [_SORTING] * (2 * sum(map(_is_about_order, splits)) > len(splits) > 0)
+    return ". ".join(lines)
+
+
+def _is_about_order(condition: Condition) -> bool:
+    """Whether it compares one value with another, or with the best of several."""
+    factors = sorted(factor for _, factor in condition.terms)
+    return factors == [-1, 1] and any(name[0] == "v" for name, _ in condition.terms)
+
+
+def failure(finding: Finding) -> str:
+    detail = str(finding.get("detail") or "").rstrip(".")
+    where = f" ({place})" if (place := finding.get("place")) and ", line " not in detail else ""
+    return "an instance of this class fails" + f": {detail}{where}" * bool(detail)
 
 
 def _owed(statement: Statement) -> str:
@@ -64,16 +124,18 @@ def in_full(attempt: Attempt, *lemmas: Attempt) -> str:
     """A proved statement, and what its proof takes for granted beside the solver."""
     statement = attempt.statement
     lines = [_REDUCTIONS[name] for name in statement.reductions]
-    if statement.algorithm:
+    if statement.subject:
         lines.append(
-            "The function is called with this rho, and its answer depends only on the flags and "
-            "on the comparisons that it makes: not on chance, earlier calls, or the order of a set "
-            "of texts. An ordinary call on each path agreed with that."
+            "What the code does depends only on rho, the flags, its choices and the comparisons "
+            "that it makes: not on chance, earlier calls, the text of a number or the order of a "
+            f"set. {attempt.examined}."
         )
+    if statement.floats_as_reals:
+        lines.append("Floats are real numbers. What rounding does to the real code is not covered.")
     if attempt.lemma:
         sizes = ", ".join(lemma.statement.size for lemma in lemmas)
         lines.append(
             "An agent may leave with one item, or with two that no other agent values above her "
             f"share, which lowers no share. What is left is a smaller size, proved too: {sizes}."
         )
-    return "\n".join([claim(statement), "The proof relies on this:", *(f"- {x}" for x in lines)])
+    return "\n".join([claim(attempt), "The proof relies on this:", *(f"- {x}" for x in lines)])

@@ -33,6 +33,9 @@ importlib.import_module(sys.argv[1]).warm_up()
 enter: Callable[..., None] | None = None
 """The compiled `kernel.enter`, once it is loaded."""
 
+is_eager = True
+"""Whether a call without a budget loads a cached kernel at once."""
+
 _interpreted_seconds = 0.0
 
 
@@ -48,7 +51,7 @@ def warm_up() -> None:
 
 
 def load_if_cached() -> None:
-    if enter is None and _was_cached():
+    if enter is None and is_eager and _was_cached():
         warm_up()
 
 

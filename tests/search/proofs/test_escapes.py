@@ -1,20 +1,23 @@
 """Whatever a function does with a value is followed exactly, or the answer is unknown."""
 
 import runpy
+import sys
 from contextlib import closing
 from fractions import Fraction
 from itertools import count, product
 
 import pytest
 
+from search.algorithms.loading import load
+from search.proofs.cases import hidden_in, holds_at
 from search.proofs.paths import Paths
 from search.proofs.plan import make_plan
-from solver import Budget, Instance, shares
-from tests.search.proofs.switching import switch
+from search.proofs.unknowns import Point
+from solver import Budget, Instance
 
 HEAD = """\
-import bisect, copy, dataclasses, decimal, fractions, functools, heapq, itertools, json, logging
-import math, numbers, os, pickle, random, statistics, threading, time, numpy as np, solver
+import bisect, copy, dataclasses, decimal, enum, fractions, functools, heapq, itertools, logging
+import math, numbers, os, pickle, random, statistics, numpy as np, solver
 from fractions import Fraction, Fraction as F
 {top}
 def f(instance, rho):
@@ -24,22 +27,58 @@ def f(instance, rho):
 """
 """With one item each, both agents have their share of indivisible goods, whatever `x` is."""
 NUMBERS = count()
+GRID = [Instance([v[:2], v[2:]]) for v in product((0, 1, Fraction(5, 2)), repeat=4)]
 
 
-@pytest.fixture(scope="module")
-def follow(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("escapes")
+def switch(hosted, file):
+    """A job that swaps the function under test, so that many tests share one child process."""
+    sys.modules.pop(vars(hosted).pop("module", ""), None)
+    vars(hosted).pop("follower", None)
+    hosted.function = load(f"{file}:f")
+    hosted.module, hosted.code = hosted.function.__module__, {"algorithm": hosted.function}
+
+
+def following(folder, **options):
     (folder / "first.py").write_text("def f(instance, rho): pass")
-    plan = make_plan(1, 2, 2, goods="indivisible", algorithm=f"{folder}/first.py:f")
+    plan = make_plan(1, 2, 2, goods="indivisible", algorithm=f"{folder}/first.py:f", **options)
 
     def run(body, top="", name=None):
         file = folder / f"{name or f'user{next(NUMBERS)}'}.py"
         file.write_text(HEAD.format(top=top, body=body.replace("\n", "\n    ")))
-        paths._judge.host(switch, str(file))
+        paths.judge.host(switch, str(file))
+        paths.followed = 5
         return file, paths.work((), [], Budget(60))
 
-    with closing(Paths(plan.statements[0])) as paths:
+    with closing(Paths(plan.statements[0], Budget())) as paths:
+        run.statement = paths.statement
         yield run
+
+
+@pytest.fixture(scope="module")
+def follow(tmp_path_factory):
+    yield from following(tmp_path_factory.mktemp("escapes"))
+
+
+@pytest.fixture(scope="module")
+def follow_reals(tmp_path_factory):
+    yield from following(tmp_path_factory.mktemp("reals"), floats_as_reals=True)
+
+
+def assert_foretold(follow, body, top="", like=None):
+    """The paths cover the grid, and give what the function does; or one that is `like` it."""
+    file, gain = follow(body, top)
+    assert (gain.obstacle, gain.counterexample, gain.open) == (None, None, [])
+    if like:
+        file.write_text(HEAD.format(top=top, body=like))
+    function = runpy.run_path(file)["f"]
+    for instance in GRID:
+        point = Point.of(follow.statement, instance)
+        paths = zip(gain.closed, gain.allocations, strict=True)
+        taken = [(case, result) for case, result in paths if holds_at(case, point)]
+        foretold = {result[0].index(1) for _, result in taken if result != "excluded"}
+        assert set(function(instance, Fraction(1))[0]) <= foretold
+        assert len(taken) == 1 or any(hidden_in(case) for case, _ in taken)
+    return gain
 
 
 @pytest.mark.parametrize(
@@ -53,42 +92,77 @@ def follow(tmp_path_factory):
         "x = Fraction(a) < F(b, 2) + fractions.Fraction(c, Fraction(3, 2))",
         "x = a**1 + b**0 / 3 > c * (d - d + 2)",
         "x = a.real + a.imag < b.conjugate()",
-        "x = sorted([a, b, c]).index(b) == 1",
         "x = (a, b) < (c, d) and a in [c, d]",
         "x = heapq.nsmallest(2, [a, b, c])[1] > 1 or bisect.bisect([1, 2], d) == 1",
         "x = statistics.median([a, b, c]) > d",
         "x = np.argmax(np.array(v).sum(axis=0) * np.int64(2))",
         "x = [a < b, b < a][isinstance(a, Fraction)]",
-        "x = [a < b, b < a][isinstance(a, fractions.Fraction)]",
         "x = [a < b, b < a][isinstance(a, numbers.Rational) and not isinstance(a, (int, float))]",
-        "x = getattr(a, 'value', a) < getattr(b, 'value', b)",
         "x = copy.deepcopy(v)[0][0] < copy.copy(b)",
-        "x = a < 2 * solver.shares(instance)[0]",
-        "x = solver.maximin_share([d, c], None, 2, solver.Budget()) == 0",
-        "x = logging.getLogger('loud').error('no values') or a < b",
-        "x = solver.shares(solver.Instance(v))[1] > a",
+        "x = dataclasses.replace(instance, values=v[::-1]).values[0][0] < b",
         "try:\n    x = a / 0\nexcept ZeroDivisionError:\n    x = a < b",
-        "logging.debug('%s', a); x = a < b",
-        "x = max({0, 1}, key=v[0].__getitem__)",
-        "row = v[0]\nx = a is not None and row is v and a < b",
         "@functools.cache\ndef worth(j): return v[0][j]\nx = worth(0) < worth(1)",
         "import colorsys\nx = a < b",
+        # Lazy orders.
+        "x = sorted([a, b, c]).index(b) == 1",
+        "x = sorted([a - d, b, c], reverse=True)[1] >= 1 + min(a, b) - max(c, d - 1)",
+        "x = max(range(4), key=[a, b, c, d].__getitem__) % 2",
+        "x = min(range(4), key=[a + b, a, 1, d].__getitem__) % 2",
+        "x = max(0, a - b) > min([], default=c)",
+        # Quotients.
+        "x = a and (a - 2 * b) / (a + b) >= F(1, 4) - b / (a + b)",
+        "x = a != b and c / (a - b) > 1",
+        "t = a + b + 1\nw = [a / t, b / t, 1 / t]\nx = w[0] / (w[0] + w[2]) > F(1, 2)",
+        "x = b and c * (a / b) > 1 if c == -1 else b and (a / b) * (2 * b) > c",
+        "x = a and c and b / a < d / c",
+        # Shares and partitions.
+        "x = a < 2 * solver.shares(instance)[0]",
+        "x = solver.maximin_share([d, c], None, 2, solver.Budget()) == 0",
+        "x = solver.maximin_share([a, b, c, 1], None, 2) > d",
+        "x = solver.maximin_share([a, b / 2, c], [False, True, False], 2) > d",
+        "x = d and solver.maximin_share([a / d, b / d, 1], None, 2) >= 1",
+        "x = solver.maximin_share(sorted([a, b, c])[1:], None, 2) < d",
+        "x = len(solver.maximin_partition([a, b, c], None, 2).parts[0]) == 1",
+        # What is only shown.
+        "logging.error('%s %.2f', a, b)\nx = a < b",
+        "print(f'{a} {float(b):.2f}', v, round(c, 2), a * b, 0.5 * d)\nx = a < b",
+        "text = f'{a}, {b}'\nx = a < b",
     ],
 )
 def test_the_paths_say_what_the_function_does(follow, body):
-    file, gain = follow(body)
-    assert (gain.obstacle, gain.counterexample, gain.open) == (None, None, [])
-    function = runpy.run_path(file)["f"]
-    for a, b, c, d in product((0, 1, Fraction(5, 2)), repeat=4):
-        instance = Instance([[a, b], [c, d]])
-        point = {"v0_0": a, "v0_1": b, "v1_0": c, "v1_1": d, "s0": min(a, b), "s1": min(c, d)}
-        foretold = {
-            allocation[0].index(1)
-            for case, allocation in zip(gain.closed, gain.allocations, strict=True)
-            if all(condition.holds_at(point) == holds for condition, holds in case)
-        }
-        assert foretold == set(function(instance, Fraction(1))[0])
-    assert shares(instance) == (point["s0"], point["s1"])
+    assert_foretold(follow, body)
+
+
+@pytest.mark.parametrize(
+    ("top", "body"),
+    [
+        ("calls = 0", "global calls; calls += 1; x = a < b"),
+        ("seen = []", "seen.append(max(v[0])); x = a < b"),
+        ("", "random.seed(3); x = random.choice([a, b, c]) < d"),
+        ("Side = enum.Enum('Side', 'A B')", "x = (Side.A if a < b else Side.B) is Side.A"),
+        ("", "x = dict(p=a, q=b)[sorted({'q', 'p'})[0]] < c"),
+        ("import abc\nclass Lot(abc.ABC): pass", "x = isinstance(a, Lot) or a < b"),
+    ],
+)
+def test_a_harmless_idiom_is_followed(follow, top, body):
+    assert_foretold(follow, body, top)
+
+
+@pytest.mark.parametrize(
+    ("body", "like"),
+    [
+        ("x = 0.0 + a * 0.1 > float(b) / 10 - 1e-9", "x = a >= b"),
+        ("w = np.array(v, dtype=float) + np.zeros(2)\nx = w[0].sum() > w[1, 0]", "x = a + b > c"),
+        ("x = a * 0.1 + a * 0.2 == 0.3 * a", "x = True"),
+    ],
+)
+def test_floats_are_followed_as_reals(follow_reals, body, like):
+    assert_foretold(follow_reals, body, like=like)
+
+
+def test_only_as_much_of_an_order_is_asked_as_is_needed(follow):
+    assert len(follow("x = sorted([a, b, c, d])[1] > 1")[1].closed) == 2
+    assert len(follow("x = max(range(4), key=[a, b, c, d].__getitem__)")[1].closed) == 4
 
 
 @pytest.mark.parametrize(
@@ -96,68 +170,48 @@ def test_the_paths_say_what_the_function_does(follow, body):
     [
         (cause, expression)
         for cause, expressions in {
-            "turned into a float": [
+            "--floats-as-reals": [
                 "float(a)",
-                "math.sqrt(a)",
                 "math.isclose(a, b)",
-                "math.fsum(v[0])",
                 "np.array(v, dtype=float).any()",
-                "'%f' % a",
+                "a * 0.5",
+                "1e-9 + a",
             ],
-            "mixed with a": ["a * 0.5", "1e-9 + a", "a == 1j", "a < np.float32(1)"],
-            "rounded": [
-                "int(a)",
-                "round(a, 2)",
-                "math.floor(a)",
-                "a // 2",
-                "3 % a",
-                "divmod(a, 1)",
-            ],
-            "hashed": ["{a, b}", "{a: 0}", "hash(instance)", "functools.cache(abs)(a)"],
-            "turned into text": ["str(a)", "repr(v)", "f'{a}'", "print(a)", "instance.to_json()"],
-            "taken apart": [
-                "a.numerator",
-                "a._denominator",
-                "hasattr(a, 'denominator')",
-                "a.as_integer_ratio()",
-                "__import__('fractions').Fraction(a)",
-                "statistics.mean(v[0])",
-                "decimal.Decimal(0) == a",
-            ],
-            "multiplied": ["a * b", "a**2", "np.prod(v)"],
-            "divided by a value": ["a / b", "1 / a", "Fraction(a, b)", "a / solver.shares(v)[0]"],
+            "mixed with a": ["a == 1j"],
+            "rounded": ["int(a)", "round(a, 2)", "math.floor(a)", "a // 2", "3 % a"],
+            "hashed": ["{a, b}", "hash(instance)", "functools.cache(abs)(a)"],
+            "as text": ["str(a) == '777'", "f'{a}' < '5'"],
+            "into text": ["F(f' {a}')", "len(repr(v)) > 90"],
+            "taken apart": ["a.numerator", "a.as_integer_ratio()", "statistics.mean(v[0])"],
+            "multiplied": ["a * b > c", "a**2", "np.prod(v) + 1 < 2"],
+            "denominators are added": ["a and c and b / a + d / c > 1"],
             "power": ["2**a", "a**0.5"],
             "pickled": ["pickle.dumps(a)"],
-            "no agent's own": [
-                "solver.maximin_share(v[0], None, 3)",
-                "solver.maximin_share([a, c], None, 2)",
-                "solver.maximin_share(v[0], [True, False], 2)",
-            ],
-            "as it treats fractions": ["solver.maximin_partition(v[0], None, 2)"],
-            "asks for a type": [
-                "[a < b, b < a][type(a) is F]",
-                "a.__class__.__name__ == 'Fraction'",
-            ],
-            "uses `is`": ["a is b", "a is max(v[0])", "a is v[0][1]"],
-            "random numbers": [
-                "random.random() < 2",
-                "random.Random().random() < 2",
-                "np.random.default_rng().random() < 2",
-                "os.urandom(1)",
-            ],
-            "the clock": ["time.time() > 0"],
-            "address": ["id(a) > 0"],
-            "opens a file": ["open(__file__).close()"],
-            "starts a thread": ["threading.Thread().start()"],
-            "order varies": ["{'one', 'two'}", "[{object(), object()}]"],
+            "Budget": ["solver.shares(instance, solver.Budget(work=300))"],
+            "cuts divisible": ["solver.maximin_partition(v[0], [True, False], 2)"],
         }.items()
         for expression in expressions
     ],
 )
 def test_an_escape_is_unknown_and_names_its_line(follow, cause, expression):
     file, gain = follow(f"x = {expression}")
-    assert cause in gain.obstacle
-    assert f"{file.name}, line {8 if cause == 'order varies' else 7})" in gain.obstacle
+    assert cause in gain.obstacle and f"{file.name}, line 7)" in gain.obstacle
+
+
+@pytest.mark.parametrize(
+    ("top", "body"),
+    [
+        ("", "x = a is b"),
+        ("", "x = [a < b, b < a][type(a) is F]"),
+        ("", "x = a * F(1, np.int64(2)) > b * F(1, np.int64(2))"),
+        ("", "x = random.random() < 0.5"),
+        ("odd = False", "global odd; odd = not odd; x = odd"),
+        ("turns = itertools.count()", "x = next(turns) > 3"),
+    ],
+)
+def test_what_the_recording_cannot_see_shows_in_the_ordinary_calls(follow, top, body):
+    _, gain = follow(body, top)
+    assert gain.counterexample or "an ordinary call gives another result" in gain.obstacle
 
 
 @pytest.mark.parametrize("catch", ["except Exception", "except BaseException", "finally"])
@@ -171,71 +225,24 @@ def test_an_escape_on_one_rare_path_is_found(follow):
 
 
 def test_a_fraction_that_depends_on_a_value_is_unknown(follow):
-    assert "in what the code returns" in follow("return [[1, a - a], [0, 1]]")[1].obstacle
-
-
-@pytest.mark.parametrize(
-    ("top", "body"),
-    [
-        ("calls = 0", "global calls; calls += 1; x = calls > 1000"),
-        ("odd = False", "global odd; odd = not odd; x = odd + 1"),
-        ("calls = F(0)", "global calls; calls += 1; x = calls > 1000"),
-        ("", "global last; last = 1; x = 1"),
-        ("seen = []", "seen.append(1); x = len(seen) > 1000"),
-        ("__seen = []", "__seen.append(1); x = 1"),
-        ("seen = np.zeros(1)", "seen[0] += 1; x = 1"),
-        ("seen = np.array([[], 1], object)", "seen[0].append(1); x = 1"),
-        ("import queue; seen = queue.Queue()", "seen.put(1); x = 1"),
-        ("turns = itertools.count()", "x = next(turns) > 1000"),
-        ("class Kept: calls = 0", "Kept.calls += 1; x = 1"),
-        ("def note(seen=[]): seen.append(1)", "x = note()"),
-        ("", "f.calls = getattr(f, 'calls', 0) + 1; x = 1"),
-        ("", "x = np.random.rand() < 2"),
-        ("dice = np.random.default_rng(0)", "x = dice.random() < 2"),
-        (
-            "now = []\n@functools.cache\ndef first(): return now[0]",
-            "now.append(a < b); x = first(); now.clear()",
-        ),
-    ],
-)
-def test_state_between_calls_is_unknown(follow, top, body):
-    assert "keeps state between calls" in follow(body, top)[1].obstacle
-
-
-def test_constants_and_a_pure_cache_are_no_state(follow):
-    top = """
-log, ORDER = logging.getLogger(), {"first": np.arange(2)}
-@functools.cache
-def subsets(m): return list(itertools.product([0, 1], repeat=m))
-@dataclasses.dataclass(order=True)
-class Bid:
-    worth: Fraction
-"""
-    _, gain = follow("log.info('x'); x = subsets(2) and Bid(a) < Bid(b)", top)
-    assert (gain.obstacle, len(gain.closed)) == (None, 3)
+    _, gain = follow("return [[a / (a + 1), 0], [0, 1]]")
+    assert "depends on the values" in gain.obstacle
 
 
 @pytest.mark.parametrize("name", ["sched", "strategies"])
-def test_a_file_is_watched_whatever_its_name(follow, name):
-    assert "line 7" in follow("x = type(a)", name=name)[1].obstacle
-
-
-def test_a_module_that_is_imported_late_is_watched_too(follow):
-    file, _ = follow("x = 1")
-    (file.parent / "late.py").write_text("seen = []")
-    _, gain = follow("import late\nlate.seen.append(1); x = 1")
-    follow("import sys; x = sys.modules.pop('late', 1)")
-    assert "`seen` of late" in gain.obstacle
+def test_a_file_is_followed_whatever_its_name(follow, name):
+    assert "line 7" in follow("x = int(Fraction(a))", name=name)[1].obstacle
 
 
 @pytest.mark.parametrize(
     "body",
     [
         "x = 1 / (a != 17 * b + 3)",
+        "x = a / (c - 17 * b - 3) > 0",
         "x = solver.Instance([[a, 5 - b]])",
+        "x = solver.maximin_share([a, 10**6 - b], None, 2)",
         "x = 1\nif c > 1000 * d + 5: return {0: [0], 1: [0]}",
     ],
 )
-def test_a_failure_on_one_rare_path_is_never_passed(follow, body):
-    _, gain = follow(body)
-    assert gain.counterexample or gain.obstacle
+def test_a_failure_on_one_rare_path_is_refuted(follow, body):
+    assert follow(body)[1].counterexample

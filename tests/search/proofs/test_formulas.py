@@ -1,4 +1,4 @@
-"""The prover's formulas and the checker's, against the definitions and the unreduced formula."""
+"""The prover's formulas, against the definitions and the unreduced formula."""
 
 import random
 from fractions import Fraction
@@ -6,15 +6,13 @@ from itertools import permutations, product
 
 import pytest
 
-from search.checker.proofs.fairness import content
-from search.checker.proofs.logic import Logic
-from search.checker.proofs.people import people
-from search.checker.proofs.reading import Claim
-from search.checker.verdict import Meter
+from search.proofs.cases import EQUALS, Condition, completed
 from search.proofs.dues import short, views
 from search.proofs.existence import Cuts, Existence
+from search.proofs.regions import Regions
 from search.proofs.smt import Solver, every, number, some
 from search.proofs.statement import Statement
+from search.proofs.unknowns import Rank, Share, Unknown
 from search.proofs.valuations import Valuations
 from solver import Budget, Instance, maximin_share, shares
 from solver.notions import NOTIONS, notion_named
@@ -39,20 +37,6 @@ def pins(formula, instance):
         yield f"(= {formula.flag(i, j)} {str(instance.divisible[i][j]).lower()})"
 
 
-def checkers(statement):
-    pytest.importorskip("cvc5")
-    s, logic = statement, Logic(Meter())
-    kinds = [sorted(set(s.rows)).index(first) for first in s.rows]
-    claim = Claim(False, s.rho, s.n, s.m, s.goods, kinds, s.ordered, s.small_items, s.notion, False)
-    return logic, people(logic, claim, set(s.reductions))
-
-
-def checkers_pins(logic, agents, instance):
-    for person, values, flags in zip(agents, instance.values, instance.divisible, strict=True):
-        for term, x in zip(person.values + person.flags, values + flags, strict=True):
-            yield logic("EQUAL", term, x)
-
-
 def possible(solver, *terms):
     with solver.supposing(terms):
         return solver.satisfiable(Budget())
@@ -64,7 +48,7 @@ def test_an_agent_is_short_just_when_the_definition_says_so(notion):
     for rho in (ONE, TWO_THIRDS):
         statement = Statement(rho, (1, 1), 5, notion=notion, algorithm="any:f")
         formula = Valuations(statement)
-        solver, (logic, agents) = Solver(formula), checkers(statement)
+        solver = Solver(formula)
         for _ in range(8):
             instance = drawn(rng, statement)
             columns = rng.choices([(1, 0), (0, 1), (0, 1), (0, 0), (HALF, HALF), (0, HALF)], k=5)
@@ -74,25 +58,43 @@ def test_an_agent_is_short_just_when_the_definition_says_so(notion):
                 truth = any(due.has < rho * due.owed for due in dues if due.agent == i)
                 term = short(formula, i, own, others)
                 assert possible(solver, *pins(formula, instance), term) == truth
-                unhappy = logic("NOT", content(agents[i], bundles, i))
-                assert logic.possible(*checkers_pins(logic, agents, instance), unhappy) == truth
                 seen.add(truth)
     assert seen == {True, False}
 
 
 @pytest.mark.parametrize(("goods", "ordered"), [("subjective", False), ("indivisible", True)])
-def test_the_share_in_a_formula_is_the_maximin_share(goods, ordered):
-    statement = Statement(ONE, (3,), 5, goods, ordered, algorithm="any:f")
-    formula, rng = Valuations(statement), random.Random(0)
-    solver, (logic, agents) = Solver(formula), checkers(statement)
-    ours, theirs = formula.share(0), agents[0].share()
-    for _ in range(10):
+def test_shares_and_ranks_in_a_formula_are_the_true_ones(goods, ordered):
+    statement, rng = Statement(ONE, (3,), 5, goods, ordered, algorithm="any:f"), random.Random(0)
+    forms = tuple(((f"v0_{j}", 1),) for j in range(5))
+    third = Unknown(Rank(forms, 2))
+    other = Unknown(Share((((third, 2),), (("1", 3), ("v0_0", 1)), *forms[3:]), forms[1], 2))
+    regions = Regions(statement)
+    for _ in range(8):
         instance = drawn(rng, statement)
-        share = maximin_share(instance.values[0], instance.divisible[0], 3)
-        pinned = [*checkers_pins(logic, agents, instance)]
-        assert possible(solver, *pins(formula, instance)) and logic.possible(*pinned)
-        assert not possible(solver, *pins(formula, instance), f"(distinct {ours} {number(share)})")
-        assert not logic.possible(*pinned, logic("DISTINCT", theirs, share))
+        (row, *_), (flags, *_) = instance.values, instance.divisible
+        middle, pinned = sorted(row)[2], [*pins(regions.formula, instance)]
+        listed = [2 * middle, 3 + row[0], *row[3:], row[1]]
+        truths = {
+            "s0": maximin_share(row, flags, 3),
+            third: middle,
+            other: maximin_share(listed, [False] * 4 + [True], 2),
+        }
+        for (name, truth), holds in product(truths.items(), (True, False)):
+            case = ((Condition.comparing({name: 1}, EQUALS, truth), holds),)
+            assert (regions.point_in(case, Budget(), pinned) is not None) == holds
+
+
+def test_a_notion_without_a_formula_is_refused():
+    formula = Valuations(Statement(ONE, (1, 1), 2, notion="new", algorithm="any:f"))
+    with pytest.raises(ValueError, match="no formula"):
+        short(formula, 0, (1, 0), ((0, 1),))
+
+
+@pytest.mark.parametrize("lost", [0, 1, 2])
+def test_cases_that_were_lost_are_opened_again(lost):
+    a, b = Condition.flag("d0_0"), Condition.flag("d0_1")
+    cases = [((a, True),), ((a, False), (b, True)), ((a, False), (b, False))]
+    assert sorted(completed(cases[:lost] + cases[lost + 1 :])) == sorted(cases)
 
 
 @pytest.mark.parametrize(
@@ -112,7 +114,7 @@ def test_the_share_in_a_formula_is_the_maximin_share(goods, ordered):
 def test_the_reductions_keep_an_instance_that_is_no_easier(statement):
     """Up to the order of agents and items, its values are no higher and it divides no more."""
     formula, rng, tried = Valuations(statement, statement.reductions), random.Random(1), 0
-    solver, (logic, agents) = Solver(formula), checkers(statement)
+    solver = Solver(formula)
     while tried < 6:
         instance = drawn(rng, statement)
         if not all(mms := shares(instance)) or not statement.covers(instance):
@@ -122,7 +124,7 @@ def test_the_reductions_keep_an_instance_that_is_no_easier(statement):
         orders = permutations(formula.items)
         if "ranked alike" in statement.reductions:
             scaled, orders = [sorted(row, reverse=True) for row in scaled], [formula.items]
-        ours, theirs = [], []
+        ours = []
         for rows, columns in product(permutations(range(statement.n)), orders):
             cells = [
                 (i, j, scaled[a][b], instance.divisible[a][b])
@@ -132,11 +134,7 @@ def test_the_reductions_keep_an_instance_that_is_no_easier(statement):
             ours.append(
                 every(bounds + [f"(not {formula.flag(*c[:2])})" for c in cells if not c[3]])
             )
-            bounds = [logic("LEQ", agents[i].values[j], v) for i, j, v, _ in cells]
-            solid = [logic("NOT", agents[i].flags[j]) for i, j, _, flag in cells if not flag]
-            theirs.append(logic.all(bounds + solid))
         assert possible(solver, some(ours)), instance
-        assert logic.possible(logic.any(theirs)), instance
 
 
 @pytest.mark.parametrize(

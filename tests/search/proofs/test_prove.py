@@ -27,7 +27,6 @@ def test_ranges_give_rows_and_the_first_refutation_leads(stress):
     assert (result.exit_code, data["outcome"], data["certificate"]) == (1, "refuted", None)
     instance = Instance.from_json(json.loads(Path(data["finding"]).read_text()))
     assert (instance.n, instance.m, best_allocation(instance).ratio) == (2, 3, Fraction(2, 3))
-    pytest.importorskip("cvc5")
     checked = stress("verify", "results", "--json")
     assert (checked.exit_code, checked.data["checked"]) == (0, 4)
 
@@ -126,10 +125,9 @@ def test_a_proof_splits_stops_and_resumes_on_a_worker(tmp_path, monkeypatch):
         on_progress=lambda a: a.open == [()] or stop.set(),
     )
     assert (first.outcome, first.resumable, first.certificate) == ("unknown", True, None)
-    assert first.reason.startswith("0 of 2 cases")
+    assert first.reason.startswith("0 cases closed and 2 open")
     proof = search.prove(resume=first.folder, jobs=1)
     assert (proof.outcome, len(proof.certificate["cases"])) == ("proved", 2)
-    pytest.importorskip("cvc5")
     assert search.verify(first.folder)
 
 

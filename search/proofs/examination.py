@@ -1,0 +1,117 @@
+"""The last step in the proof of a user's code: its sampled calls, repeated in fresh processes.
+
+The calls on each path share a process with the recording (recording/following.py). They cannot show
+what is fixed for the life of a process: the order of a set, or a number drawn at import.
+"""
+
+from __future__ import annotations
+
+import ast
+import random
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from fractions import Fraction
+
+from search.algorithms.hosting import Cut
+from search.algorithms.judge import AlgorithmJudge
+from search.proofs.attempt import Attempt
+from search.proofs.recording.ordinary import Sample, repeat
+from search.proofs.sources import home_of
+from solver import Budget
+
+_PROCESSES, _WARY_PROCESSES = 3, 16
+"""The second is for code whose text suggests a set or chance. If one order in two goes wrong, it
+is then missed once in 65,536 times."""
+_SUSPECTS = {
+    "set",
+    "frozenset",
+    "keys",
+    "random",
+    "secrets",
+    "uuid",
+    "hash",
+    "id",
+    "time",
+    "getpid",
+}
+_SIMPLEST = 10
+_AT_ONCE, _SECONDS = 3, 0.1
+"""So many processes run together, and each gets so much processor time for its calls."""
+
+
+def examine(attempt: Attempt, budget: Budget) -> None:
+    """Set `attempt.examined`, or else its obstacle. Raises `Undecided`."""
+    statement, samples = attempt.statement, attempt.samples
+    question = statement.question()
+    texts = [(home_of(question) / name).read_text(errors="replace") for name in attempt.sources]
+    wary = not texts or any(map(_is_suspect, texts))
+    seeds = range(1, 1 + (_WARY_PROCESSES if wary else _PROCESSES)) if samples else range(0)
+    obstacles: list[str] = []
+    # These go first, so that a disagreement is easy to read if it can be.
+    simplest = sorted(samples, key=lambda sample: sample.unit + max(map(max, sample.rows)))[
+        :_SIMPLEST
+    ]
+
+    def in_process(seed: int) -> int:
+        if obstacles:
+            return 0
+        shuffled = simplest + random.Random(seed).sample(samples, len(samples))
+        with closing(AlgorithmJudge(question, hash_seed=seed, budget=budget)) as judge:
+            try:
+                calls, sample, chance = judge.host(
+                    repeat, shuffled, statement.rho, _SECONDS, budget=budget
+                )
+            except Cut as cut:
+                obstacles.append(f"in a fresh process, with PYTHONHASHSEED={seed}, {cut}")
+                return 0
+        if chance:
+            obstacles.append("the code draws random numbers, and does not seed them in each call")
+        elif sample:
+            obstacles.append(
+                f"in a fresh process, with PYTHONHASHSEED={seed}, the code gives another result on "
+                f"{described(sample)}. It may depend on the order of a set, on chance, or on "
+                "earlier calls"
+            )
+        return calls
+
+    with ThreadPoolExecutor(_AT_ONCE) as threads:
+        calls = sum(threads.map(in_process, seeds))
+    if obstacles:
+        attempt.obstacle = obstacles[0]
+    else:
+        attempt.examined = (
+            f"{attempt.calls:,} calls on ordinary numbers, some on every path, agreed with that, "
+            f"and so did {calls:,} more in {len(seeds)} fresh processes"
+        )
+
+
+def _is_suspect(source: str) -> bool:
+    """This decides only how hard to look."""
+    try:
+        nodes = list(ast.walk(ast.parse(source)))
+    except (SyntaxError, ValueError):
+        return True
+    fields = "id", "attr", "name", "module"
+    words = {getattr(node, field, None) for node in nodes for field in fields}
+    return bool(words & _SUSPECTS) or any(isinstance(x, ast.Set | ast.SetComp) for x in nodes)
+
+
+def dissent(sample: Sample, remarks: Mapping[str, str]) -> str:
+    """Why there is no proof, if an ordinary call contradicts the recording."""
+    causes = [f"{how} ({line})" for how, line in remarks.items()]
+    why = "; ".join(causes) or (
+        "it may keep state between calls, draw on chance, overflow an integer of NumPy, "
+        "or tell numbers apart by `is` or `type`"
+    )
+    return f"on {described(sample)}, an ordinary call gives another result than was recorded: {why}"
+
+
+def described(sample: Sample) -> str:
+    rows = (
+        " ".join(f"{Fraction(v, sample.unit)}{'*' * flag}" for v, flag in zip(*row, strict=True))
+        for row in zip(sample.rows, sample.flags, strict=True)
+    )
+    return f"the values {' / '.join(rows)}" + f" and the choices {sample.choices}" * any(
+        sample.choices
+    )

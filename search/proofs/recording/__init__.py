@@ -1,0 +1,1 @@
+"""In the child: a user's code, run on exact numbers that record each comparison."""
