@@ -100,6 +100,21 @@ theorem Round.stay (r : H.Round e T Z f) (hM : ∀ i, M i → H.active i) :
   have := r.size
   omega
 
+/-- A sharer who stays could have replaced every taker. -/
+theorem Round.cost (hard : H.Hard) (r : H.Round e T Z f) :
+    0 ≤ f ∧ ∀ i, T i → H.Sharer e i → f ≤ sumOn Z (H.c e i) := by
+  induction r with
+  | start => simp [sumOn_empty]
+  | @step T Z f a b x y r hx hy ne ha hb ab sa sb rule ih =>
+    have := hard.c_nonneg (r.sub a ha) sa x; have := hard.c_nonneg (r.sub b hb) sb y
+    refine ⟨by have := ih.1; clear rule ih; grind only, fun i hi si => ?_⟩
+    have := rule i b hi.1 hb hi.2.2 si sb; have := rule a i ha hi.1 hi.2.1.symm sa si
+    have := ih.2 i hi.1 si
+    clear rule ih
+    simp only [← or_assoc]
+    rw [sumOn_insert (P := fun j => Z j ∨ j = x) _ (not_or.2 ⟨hy.1, ne.symm⟩), sumOn_insert _ hx.1]
+    grind only
+
 /-- One more step, with the picks x and y. Its cost g obeys (3). -/
 theorem Round.extend (r : H.Round e T Z f) (hx : H.Fresh e Z x) (hy : H.Fresh e Z y) (ne : x ≠ y)
     (hi : T i ∧ H.Sharer e i) (hj : T j ∧ H.Sharer e j) (ij : i ≠ j) :
@@ -221,7 +236,7 @@ theorem Threat.sizes (hard : H.Hard) (h : H.Threat Q Z i) :
   obtain ⟨η, -, -, -, tops⟩ := h.pieces hard hμ poor
   have := Nat.le_trans tops (card_mono fun _ h => h.1)
   have : card (fun j => ¬ H.div i j ∧ H.Special i j) + card (H.S i) = card (H.Special i) := by
-    clear poor; pointwise [S]
+    clear poor; pointwise [Position.S]
   have := h.few; have := h.two
   omega
 

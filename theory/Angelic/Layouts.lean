@@ -134,7 +134,7 @@ theorem Layout.priced (h : Layout n t div w U σ) (price : Fin m → F) (level :
   have := sumOn_content_le L bin nonneg
   grind
 
-theorem Sound.total (h : Sound n t div w k) : k ≤ sum w := by
+theorem Sound.enough (h : Sound n t div w k) : k ≤ sum w := by
   have := h.priced (excess t div w) (1 - 2 * t) excess_nonneg (by grind [deficit])
   grind
 

@@ -24,7 +24,7 @@ theorem Hard.lemma5 (hard : H.Hard) (two : 2 ≤ Q) (even : Q % 2 = 0) (core : H
   have small {i d g} (able : H.Able e (fun _ => False) Q i d g) : d ≤ δ := by
     have := able.a
     rw [sumOn_empty _ fun _ => id] at this
-    exact (mul_le_mul_iff pos).1 (by clear members; grind only)
+    exact (mul_le_mul_iff pos).1 (by rw [hδ]; clear members hδ; grind only)
   have fillers (h) (le : 2 * h ≤ Q) :
       ∃ T Z f, H.Round e T Z f ∧ card Z = 2 * h ∧ f ≤ 2 * h * δ := by
     induction h with
@@ -45,6 +45,7 @@ theorem Hard.lemma5 (hard : H.Hard) (two : 2 ≤ Q) (even : Q % 2 = 0) (core : H
   replace cheap : 2 * f ≤ 1 := by
     rw [lift_eq F Q (Q / 2 + Q / 2), cast_add] at hδ
     generalize ((Q / 2 : Nat) : F) = h at hδ cheap
+    replace hδ := Std.le_of_eq hδ
     clear members small fillers size even pos
     grind only
   obtain ⟨i, j, d, g, d', g', ij, hi, hj, ai, aj⟩ := members r (by omega)

@@ -25,17 +25,17 @@ variable {M T : Fin n → Prop} {d g : Fin n → F} {f : F}
 theorem Hard.members (hard : H.Hard) (ha : H.Threatens W a) (hb : H.Threatens W b) (ab : a ≠ b)
     (he : W e) (hY : ∀ j, Y j ↔ W j ∧ j ≠ e) (closed : ∀ y, Y y → ¬ H.OpenAt W y) :
     ∃ M d g, H.Members e Y M d g := by
-  have (y) : ∃ i, Y y → H.Threatens (fun j => W j ∧ j ≠ y) i ∧ ¬ H.div i y := by
+  have hurt (y : Fin m) : ∃ i, Y y → H.Threatens (fun j => W j ∧ j ≠ y) i ∧ ¬ H.div i y := by
     refine byContradiction fun no => no ⟨a, fun hy => (closed y hy ?_).elim⟩
     obtain ⟨hy, ne⟩ := (hY y).1 hy
     exact ⟨hy, two_le_card hy he ne, fun i h => byContradiction fun no' => no ⟨i, fun _ => ⟨h, no'⟩⟩⟩
-  obtain ⟨who, hw⟩ := axiomOfChoice this
-  clear this closed
+  obtain ⟨who, hw⟩ := axiomOfChoice hurt
+  clear hurt closed
   have has (y x) (hy : Y y) (hx : Y x) : H.div (who y) x ↔ x ≠ y :=
     ⟨fun h eq => (hw y hy).2 (eq ▸ h), fun ne => ((hw y hy).1.S ⟨((hY x).1 hx).1, ne⟩).1⟩
   have all (x) (hx : Y x) : H.div a x ∧ H.div b x :=
     ⟨(ha.S ((hY x).1 hx).1).1, (hb.S ((hY x).1 hx).1).1⟩
-  have (i) : ∃ dg : F × F, (∃ y, Y y ∧ who y = i) ∨ i = a ∨ i = b → H.Able e Y 2 i dg.1 dg.2 := by
+  have each (i : Fin n) : ∃ dg : F × F, (∃ y, Y y ∧ who y = i) ∨ i = a ∨ i = b → H.Able e Y 2 i dg.1 dg.2 := by
     refine byContradiction fun no => no ⟨(0, 0), fun h => ?_⟩
     obtain ⟨d, g, able⟩ : ∃ d g, H.Able e Y 2 i d g := by
       rcases h with ⟨y, hy, rfl⟩ | rfl | rfl
@@ -44,8 +44,8 @@ theorem Hard.members (hard : H.Hard) (ha : H.Threatens W a) (hb : H.Threatens W 
       · exact ha.lemma4 hard he fun x hx _ => (hY x).1 hx
       · exact hb.lemma4 hard he fun x hx _ => (hY x).1 hx
     exact (no ⟨(d, g), fun _ => able⟩).elim
-  obtain ⟨dg, able⟩ := axiomOfChoice this
-  refine ⟨_, _, _, ?_, able, ?_, ?_⟩ <;> clear able this hw hY
+  obtain ⟨dg, able⟩ := axiomOfChoice each
+  refine ⟨_, _, _, ?_, able, ?_, ?_⟩ <;> clear able each hw hY
   · rw [card_add_two (Z := fun i => ∃ y, Y y ∧ who y = i) (by grind) (by grind) ab,
       card_image Y who fun y y' hy hy' _ => by
         have := has y y hy hy; have := has y' y hy' hy; grind only]

@@ -149,7 +149,7 @@ theorem card_alone (filled : ∀ b, L b → ∃ j, bin j = some b) :
       exact Nat.le_trans (two_le_card (P := (bin · = some b)) hz' hz ne) (by pointwise)
   have : 2 * card L ≤ sumOn L fun b => sumOn (bin · = some b) weight := by
     generalize hg : (fun b => sumOn (bin · = some b) weight) = g
-    have (b) (hb : L b) : 2 ≤ g b := hg ▸ each b hb
+    have two (b) (hb : L b) : 2 ≤ g b := hg ▸ each b hb
     clear each hg filled
     pointwise
   rw [sumOn_union L (fun b j => bin j = some b) weight (by grind)] at this
