@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from strategies.families import (
         frontier_family,
         frontier_limit,
+        global_family,
         paper_family,
         paper_limit,
         two_thirds_family,
@@ -26,6 +27,7 @@ __all__ = [
     "frontier_family",
     "frontier_limit",
     "generate",
+    "global_family",
     "instances",
     "paper_family",
     "paper_limit",

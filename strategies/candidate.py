@@ -1,8 +1,11 @@
-"""An instance as NumPy arrays, the form in which it is generated and mutated."""
+"""An instance as NumPy arrays: the one form in which it is generated, mutated and kept."""
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +19,53 @@ _FINE = 60
 """Rows are scaled up until their largest value is at least this, so that +-1 is a small change."""
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidate:
+    """It unpacks as `values, divisible`. The other fields are what a search has learnt of it."""
+
     values: NDArray[np.int64]
     divisible: NDArray[np.bool_]
+    parts: NDArray[np.int64] | None = None
+    """`parts[i, j]` is the part that holds item `j` in a good partition of agent `i`."""
+    choices: tuple[int, ...] = ()
+    """The option that the adversary takes at each choice."""
+    verbatim: bool = False
+    """Whether its rows must not be brought to lowest terms."""
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.values, self.divisible))
+
+    def __getitem__(self, index: int) -> Any:
+        return tuple(self)[index]
 
     @property
     def size(self) -> tuple[int, int]:
         return self.values.shape[0], self.values.shape[1]
 
+    @property
+    def partitions(self) -> NDArray[np.int64]:
+        """`parts`, or all items in one part if none are known."""
+        return np.zeros_like(self.values) if self.parts is None else self.parts
+
     def instance(self) -> Instance:
-        """Exactly this candidate, with each row in lowest terms."""
+        """Exactly this candidate, with each row in lowest terms unless it is `verbatim`."""
         factors = np.maximum(np.gcd.reduce(self.values, axis=1, keepdims=True), 1)
-        return Instance((self.values // factors).tolist(), self.divisible.tolist())
+        values = self.values if self.verbatim else self.values // factors
+        return Instance(values.tolist(), self.divisible.tolist())
+
+    def scaled(self, share: int) -> Candidate:
+        """With an even split of each row worth about `share`. Rows that are near that stay."""
+        even = self.values.sum(axis=1, keepdims=True) / self.size[0]
+        far = (even > 0) & ((2 * even < share) | (even > 3 * share))
+        factors = np.where(far, share / np.maximum(even, 1e-9), 1)
+        factors = np.where(factors > 1, np.rint(factors), factors)  # whole factors keep every tie
+        return replace(self, values=np.rint(self.values * factors).astype(np.int64))
+
+    def taken(self, agents: Any, items: Any) -> Candidate:
+        """With its agents and its items in these orders."""
+        cells = np.ix_(agents, items)
+        tables = self.values[cells], self.divisible[cells], self.partitions[cells]
+        return Candidate(*tables, self.choices, self.verbatim)
 
     @classmethod
     def near(cls, instance: Instance) -> Candidate:
@@ -40,6 +78,15 @@ class Candidate(NamedTuple):
             )
         return cls(np.array(rows, dtype=np.int64), np.array(instance.divisible, dtype=np.bool_))
 
+    @classmethod
+    def exactly(cls, instance: Instance) -> Candidate:
+        """`instance` times its common denominator, or `near` it if that is too large."""
+        unit = math.lcm(*(v.denominator for row in instance.values for v in row))
+        if unit * max(map(max, instance.values)) > MAX_VALUE:
+            return cls.near(instance)
+        values = np.array([[int(v * unit) for v in row] for row in instance.values], np.int64)
+        return cls(values, np.array(instance.divisible, dtype=np.bool_), verbatim=True)
+
     def within(self, space: Space) -> Candidate:
         """The first agent's view imposed on the others, as far as `space` demands.
 
@@ -51,17 +98,28 @@ class Candidate(NamedTuple):
         if space.identical or space.goods == "agreed":
             divisible[:] = divisible[0]
         if space.values:
-            return _Fitted(np.array([*map(space.fit, values.tolist())], np.int64), divisible)
-        return Candidate(values, divisible)
+            values = np.array([*map(space.fit, values.tolist())], np.int64)
+        verbatim = self.verbatim or bool(space.values)
+        return replace(self, values=values, divisible=divisible, verbatim=verbatim)
 
     def to_json(self) -> dict[str, Any]:
-        return {"values": self.values.tolist(), "divisible": self.divisible.astype(int).tolist()}
+        """Each distinct row of values stands once, and `types` says whose it is."""
+        rows = self.values.tolist()
+        distinct = [row for i, row in enumerate(rows) if row not in rows[:i]]
+        data = {"values": distinct, "types": [distinct.index(row) for row in rows]}
+        data["divisible"] = self.divisible.astype(int).tolist()
+        parts = None if self.parts is None else self.parts.tolist()
+        learnt = {"bins": parts, "choices": list(self.choices), "verbatim": self.verbatim}
+        return data | {key: value for key, value in learnt.items() if value}
 
     @classmethod
-    def from_json(cls, data: dict[str, Any]) -> Candidate:
-        return cls(np.array(data["values"], np.int64), np.array(data["divisible"], np.bool_))
-
-
-class _Fitted(Candidate):
-    def instance(self) -> Instance:
-        return Instance(self.values.tolist(), self.divisible.tolist())
+    def from_json(cls, data: Mapping[str, Any]) -> Candidate:
+        values = np.array(data["values"], np.int64)
+        choices = data.get("choices", ())  # earlier releases stored the later ones in a list
+        return cls(
+            values[data["types"]] if "types" in data else values,
+            np.array(data["divisible"], np.bool_),
+            np.array(data["bins"], np.int64) if "bins" in data else None,
+            tuple(int(k) for each in choices for k in (each if type(each) is list else [each])),
+            data.get("verbatim", False),
+        )

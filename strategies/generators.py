@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from strategies.candidate import Candidate
+from strategies.crowded import crowded, crowded_size
 from strategies.space import Space
 
 Values = NDArray[np.int64]
@@ -113,6 +114,8 @@ def tight_size(rng: np.random.Generator, space: Space, rho: float) -> Space:
 
 def generate(name: str, rng: np.random.Generator, space: Space, rho: float) -> Candidate:
     """One candidate in `space`, from the generator called `name`."""
+    if name == "crowded":  # it draws sizes and flags of its own
+        return crowded(rng, *crowded_size(rng, space), rho).within(space)
     n, m = draw_size(rng, space, rho)
     values = GENERATORS[name](rng, n, m, rho)
     if rng.random() < _IDENTICAL_ODDS:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from solver import InputError, Instance
@@ -60,6 +60,11 @@ class Space:
     def holds_size(self, n: int, m: int) -> bool:
         low, high = self.item_range(n)
         return self.agents[0] <= n <= self.agents[1] and low <= m <= high
+
+    def holds(self, instance: Instance) -> bool:
+        """For a user's own instance, which may have any number of items unless `items` is set."""
+        sized = replace(self, items=self.items or (1, MAX_ITEMS))
+        return sized.holds_size(instance.n, instance.m) and self.allows(instance)
 
     @property
     def restrictions(self) -> dict[str, Any]:

@@ -1,132 +1,280 @@
-"""The candidates that a search keeps, and the choice of those from which a unit starts."""
+"""The candidates that a search keeps, and the choice of those to go on from.
+
+An archive has one entry for each *cell*. For an aim, a cell is a size and a kind of path, and
+keeps the lowest distance. For coverage, a cell is a feature, and keeps the smallest candidate.
+Each unit has an archive of its own, whose best entries go into that of the whole search.
+"""
 
 from __future__ import annotations
 
 import math
 import random
-from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from search.following.aims import AIMS, OWN, RHO, is_lead, odds_of
+from search.aims import OWN, RHO, class_of
+from strategies.candidate import Candidate
 
-_CELLS, _CORNERS = 128, 160
-_TO_LEADS = 0.45
+COVER, SCORE = "cover", "score"
+"""Besides the aims: the entries for coverage, and those of the compiled score."""
+
+_MOST = {COVER: 200, SCORE: 128}
+_MOST_CORNERS = 160
+"""Entries that are kept. Those of the aims are shared out among the aims and numbers of agents."""
+_BRIEFED = {COVER: 8, SCORE: 2}
+_BRIEFED_CORNERS = 2
+_REPORTED = {COVER: 10, SCORE: 4}
+_REPORTED_CORNERS = 24
+_TIE, _GAIN = 1e-5, 1e-4
 _FATIGUE = 0.002
-"""Each start from a corner makes it count as this much higher."""
-_RETIRE_AFTER = 24
-"""Starts from one candidate without a gain, after which a worse one may take its cell."""
+"""Each visit makes an entry count as this much further away, so that others get their turn."""
+_WORN_OUT = 24
+"""Visits after which any entry of the score may take the cell."""
+_STILL_PROMISING, _TO_PROMISING = 12, 0.45
+"""For how many visits an entry can be promising, and the part of the choices that those get."""
+_RUNS_PER_VISIT = 20
+"""A feature's visits are the runs that had it. To start a unit from it counts as so many."""
 
 
-def _group(corner: dict[str, Any]) -> tuple[str, int]:
-    return corner["aim"], len(corner["types"])
+@dataclass
+class Entry:
+    """For coverage, `kind` is the feature and `distance` the size."""
+
+    aim: str
+    kind: str
+    distance: float
+    candidate: Candidate
+    visits: int = 0
+
+    @property
+    def cell(self) -> str:
+        n, m = self.candidate.size
+        return self.kind if self.aim == COVER else f"{n}x{m}:{self.kind}:{self.aim}"
+
+    @property
+    def agents(self) -> int:
+        return self.candidate.size[0]
+
+    @property
+    def is_corner(self) -> bool:
+        return self.aim not in (COVER, SCORE)
+
+    @property
+    def is_promising(self) -> bool:
+        near = self.is_corner and self.distance < class_of(self.aim).promising_below
+        return near and self.visits <= _STILL_PROMISING
+
+    @property
+    def weary(self) -> float:
+        """Lower is more worth going on from."""
+        return self.visits if self.aim == COVER else self.distance + _FATIGUE * self.visits
+
+    def to_json(self) -> dict[str, Any]:
+        own = {"aim": self.aim, "kind": self.kind, "distance": self.distance}
+        return {**own, "starts": self.visits, **self.candidate.to_json()}
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> Entry:
+        """In earlier releases, an entry of the score had no aim, and its kind was `stayers`."""
+        aim, kind = data.get("aim", SCORE), str(data.get("kind", data.get("stayers")))
+        return cls(aim, kind, data["distance"], Candidate.from_json(data), data.get("starts", 0))
 
 
-def _weary(corner: dict[str, Any]) -> float:
-    return float(corner["distance"] + _FATIGUE * corner["starts"])
+def entries_in(data: Mapping[str, Any]) -> list[Entry]:
+    """Those of a task, a report or a stored archive, under today's key or those of old."""
+    groups = [data.get(key, ()) for key in ("entries", "elites", "corners")]
+    listed = (group.values() if isinstance(group, dict) else group for group in groups)
+    return [Entry.from_json(entry) for group in listed for entry in group]
+
+
+def size_odds(extra: int) -> float:
+    """How often to try so many more agents than the fewest, given how much more a try costs."""
+    return float(max(1, extra - 1) ** -1.5)
 
 
 @dataclass
 class Archive:
-    elites: dict[str, dict[str, Any]] = field(default_factory=dict)
-    corners: dict[str, dict[str, Any]] = field(default_factory=dict)
+    cells: dict[str, Entry] = field(default_factory=dict)
     closest: dict[str, Any] | None = None
-    """The closest miss of the whole search: its `distance`, and its `values` by agent and item."""
+    """The closest miss: its `distance`, and its `values` by agent and item."""
     escapes: list[str] = field(default_factory=list)
     """Why some runs could not be recorded."""
+    reachable: set[str] = field(default_factory=set)
+    reached: set[str] = field(default_factory=set)
+    """Lines of the user's code, as `file:line`."""
+    age: int = 0
+    """How many units have been briefed."""
+    most_items: int = 0
+    """Of any size that was searched past those of the space."""
 
     @classmethod
     def from_json(cls, account: Mapping[str, Any]) -> Archive:
         """From a stored account, of this release or an earlier one."""
         data = account.get("archive", account)
-        return cls(**{f.name: data[f.name] for f in fields(cls) if f.name in data})
+        return cls(
+            {entry.cell: entry for entry in entries_in(data)},
+            data.get("closest"),
+            data.get("escapes", []),
+            set(data.get("reachable", ())),
+            set(data.get("reached", ())),
+            data.get("age", account.get("units", 0)),
+            data.get("most_items", 0),
+        )
 
     def to_json(self) -> dict[str, Any]:
-        return dict(vars(self))
+        lines = {"reachable": sorted(self.reachable), "reached": sorted(self.reached)}
+        entries = [entry.to_json() for entry in self.cells.values()]
+        facts = {"closest": self.closest, "escapes": self.escapes, "age": self.age}
+        return {"entries": entries, **facts, **lines, "most_items": self.most_items}
 
     @property
     def unreached(self) -> list[str]:
-        """The `file:line` of the user's code that has never run."""
-        return []
+        """The lines of the user's code that no traced call has run."""
+        places = [place.rpartition(":") for place in self.reachable - self.reached]
+        return ["".join(place) for place in sorted(places, key=lambda p: (p[0], int(p[2])))]
+
+    def of(self, aim: str) -> list[Entry]:
+        return [entry for entry in self.cells.values() if entry.aim == aim]
+
+    @property
+    def corners(self) -> list[Entry]:
+        return [entry for entry in self.cells.values() if entry.is_corner]
 
     def lowest_corner(self, agents: int) -> tuple[float, int, int] | None:
         """Its distance from rho and its size, among those with at least so many agents."""
-        corners = [c for c in self.corners.values() if c["aim"] in (RHO, OWN)]
-        found = [(round(c["distance"], 4), len(c["types"]), len(c["values"][0])) for c in corners]
-        return min((entry for entry in found if entry[1] >= agents), default=None)
+        entries = [entry for entry in self.of(RHO) + self.of(OWN) if entry.agents >= agents]
+        return min(((round(e.distance, 4), *e.candidate.size) for e in entries), default=None)
+
+    # Keeping
+
+    def offer(self, entry: Entry) -> None:
+        """On a tie the newcomer wins, so that the search drifts along a plateau."""
+        old = self.cells.get(entry.cell)
+        if old and entry.aim == COVER:
+            old.visits += entry.visits
+            if entry.distance <= old.distance:
+                old.distance, old.candidate = entry.distance, entry.candidate
+        elif not old or entry.distance < old.distance - _GAIN:
+            self.cells[entry.cell] = entry
+        elif entry.distance < old.distance + _TIE:
+            self.cells[entry.cell] = replace(entry, visits=old.visits)
+        elif old.aim == SCORE and old.visits >= _WORN_OUT:
+            self.cells[entry.cell] = entry
+
+    def cover(self, features: Iterable[str], candidate: Candidate) -> None:
+        """`offer` for all the features of one run. It is called for every run, so it is lean."""
+        size, cells = candidate.values.size, self.cells
+        for feature in features:
+            if (old := cells.get(feature)) is None:
+                cells[feature] = Entry(COVER, feature, size, candidate, 1)
+                continue
+            old.visits += 1
+            if size <= old.distance:
+                old.distance, old.candidate = size, candidate
+
+    def absorb(self, other: Archive) -> None:
+        for entry in other.cells.values():
+            self.offer(entry)
+        if other.closest and other.closest["distance"] < self._closest - 1e-9:
+            self.closest = other.closest
+        self.escapes = list(dict.fromkeys([*self.escapes, *other.escapes]))[:3]
+        self.reachable |= other.reachable
+        self.reached |= other.reached
+        self.most_items = max(self.most_items, other.most_items)
+
+    @property
+    def _closest(self) -> float:
+        return float(self.closest["distance"]) if self.closest else math.inf
 
     def enter(self, report: Mapping[str, Any]) -> bool:
-        """Returns whether the unit came closer than any before."""
-        self.escapes = list(dict.fromkeys([*self.escapes, *report.get("escapes", ())]))[:3]
-        closer = [*map(self.keep, report.get("elites", ()))]
-        closer += map(self.keep_corner, report.get("corners", ()))
-        return any(closer)
+        """Take in a unit's report. Returns whether it came closer than any before."""
 
-    def briefing(self, rng: random.Random, before: Archive | None = None) -> dict[str, Any]:
+        def standing() -> tuple[float, ...]:
+            return self._closest, (self.lowest_corner(0) or [math.inf])[0], -len(self.reached)
+
+        before, other = standing(), Archive.from_json(report)
+        # In earlier releases, the closest miss was the first of the score's entries.
+        other.closest = other.closest or next(iter(report.get("elites", ())), None)
+        self.absorb(other)
+        self._prune()
+        return any(now < then for now, then in zip(standing(), before, strict=True))
+
+    def _prune(self) -> None:
+        groups: defaultdict[tuple[str, int], list[Entry]] = defaultdict(list)
+        for entry in self.cells.values():
+            groups[entry.aim, entry.agents * entry.is_corner].append(entry)
+        each = max(4, _MOST_CORNERS // max(4, len(groups)))
+        for (aim, _), entries in groups.items():
+            entries.sort(key=lambda entry: entry.distance if aim == SCORE else entry.weary)
+            for entry in entries[_MOST.get(aim, each) :]:
+                del self.cells[entry.cell]
+
+    def best(self, dice: random.Random) -> list[Entry]:
+        """What a unit reports: the rarest features, and the lowest entries of each aim and size."""
+        rarest = {id(e.candidate): e for e in sorted(self.of(COVER), key=_weary, reverse=True)}
+        scored = sorted(self.of(SCORE), key=_weary)
+        scored[1:] = dice.sample(scored[1:], len(scored[1:]))
+        corners = sorted(self.corners, key=_weary)
+        lowest = list({(e.aim, e.candidate.size): e for e in reversed(corners)}.values())
+        aims = [sorted((e for e in lowest if e.aim == aim), key=_weary) for aim in _aims(lowest)]
+        return [
+            *sorted(rarest.values(), key=_weary)[: _REPORTED[COVER]],
+            *scored[: _REPORTED[SCORE]],
+            *(entry for own in aims for entry in own[: max(4, _REPORTED_CORNERS // len(aims))]),
+            *dice.sample(corners, min(2, len(corners))),  # for the sake of other kinds of path
+        ]
+
+    # Choosing
+
+    def briefing(self, dice: random.Random, before: Archive | None = None) -> dict[str, Any]:
         """Keys for the next unit's task. In a frontier, `before` is that of the row before."""
-        starts = self.starts(rng)
-        if starts["corners"] and before and before.corners and rng.random() < 0.4:
-            starts["corners"].append(before.choose_corner(rng))
-        return starts
+        chosen = [self.choose_rare(dice) for _ in range(_BRIEFED[COVER])]
+        scored = self.of(SCORE)
+        chosen += [_closest_of(3, scored, dice) for _ in range(_BRIEFED[SCORE])]
+        chosen += [self.choose_corner(dice) for _ in range(_BRIEFED_CORNERS)]
+        if before and chosen[-1] and dice.random() < 0.4:  # it will be grown by an agent
+            chosen.append(before.choose_corner(dice))
+        entries = list({id(entry): entry for entry in chosen if entry}.values())
+        for entry in entries:
+            entry.visits += _RUNS_PER_VISIT if entry.aim == COVER else 1
+        self.age += 1
+        return {"entries": [entry.to_json() for entry in entries], "age": self.age - 1}
 
-    def starts(self, rng: random.Random) -> dict[str, Any]:
-        """The `elites` and `corners` for the next unit."""
-        return {
-            "elites": [self.choose(rng) for _ in range(2 * bool(self.elites))],
-            "corners": [self.choose_corner(rng) for _ in range(2 * bool(self.corners))],
-        }
+    def choose_rare(self, dice: random.Random) -> Entry | None:
+        """The fewer runs have had a feature, the more often it is chosen."""
+        entries = self.of(COVER)
+        return dice.choices(entries, [1 / e.visits for e in entries])[0] if entries else None
 
-    def keep(self, elite: dict[str, Any]) -> bool:
-        """Returns whether this is the closest miss of the whole search."""
-        cell = f"{len(elite['values'])}x{len(elite['values'][0])}:{elite['stayers']}"
-        old = self.elites.get(cell)
-        if old is None or elite["distance"] < old["distance"] or old["starts"] >= _RETIRE_AFTER:
-            self.elites[cell] = {**elite, "starts": 0}
-        if len(self.elites) > _CELLS:
-            del self.elites[max(self.elites, key=lambda c: self.elites[c]["distance"])]
-        closer = self.closest is None or elite["distance"] < self.closest["distance"] - 1e-9
-        if closer:
-            self.closest = elite
-        return closer
-
-    def choose(self, rng: random.Random) -> dict[str, Any]:
-        """The closest of three kept candidates."""
-        elite = min(rng.choices(list(self.elites.values()), k=3), key=lambda e: e["distance"])
-        elite["starts"] += 1
-        return dict(elite)
-
-    def keep_corner(self, corner: dict[str, Any]) -> bool:
-        """Returns whether this is the lowest of the whole search."""
-        group, distance = _group(corner), corner["distance"]
-        cell = f"{group[1]}x{len(corner['values'][0])}:{corner['kind']}:{corner['aim']}"
-        lowest = min((other["distance"] for other in self.corners.values()), default=math.inf)
-        old = self.corners.get(cell)
-        if old is None or distance < old["distance"] + 1e-5:  # a tie moves along the plateau
-            tired = old is not None and distance > old["distance"] - 1e-4
-            self.corners[cell] = {**corner, "starts": old["starts"] if old and tired else 0}
-        alike = [c for c in self.corners if _group(self.corners[c]) == group]
-        groups = len({_group(c) for c in self.corners.values()})
-        if len(alike) > max(4, min(_CORNERS // groups, _CORNERS // 4)):
-            del self.corners[max(alike, key=lambda c: _weary(self.corners[c]))]
-        return bool(distance < lowest - 1e-4)
-
-    def choose_corner(self, rng: random.Random) -> dict[str, Any]:
-        """A low corner that has not yet had much time."""
-        alike = list(filter(is_lead, self.corners.values()))
-        if not alike or rng.random() > _TO_LEADS:
-            alike = list(self.corners.values())
-        aims = sorted({c["aim"] for c in alike})
-        aim = rng.choices(aims, [AIMS[aim] for aim in aims])[0]
-        alike = [c for c in alike if c["aim"] == aim]
+    def choose_corner(self, dice: random.Random) -> Entry | None:
+        """First an aim, then a number of agents, then a low entry that has not had much time."""
+        entries = [entry for entry in self.corners if entry.is_promising]
+        if not entries or dice.random() > _TO_PROMISING:
+            entries = self.corners
+        if not entries:
+            return None
+        aims = _aims(entries)
+        aim = dice.choices(aims, [class_of(aim).odds for aim in aims])[0]
+        entries = [entry for entry in entries if entry.aim == aim]
         lowest: dict[int, float] = {}
-        for c in sorted(alike, key=lambda c: (_group(c), c["distance"])):
-            lowest.setdefault(_group(c)[1], c["distance"])
+        for entry in sorted(entries, key=lambda entry: (entry.agents, entry.distance)):
+            lowest.setdefault(entry.agents, entry.distance)
         odds, record = [], math.inf
         for n, distance in lowest.items():  # more agents deserve time only if they gain
-            odds.append(1.5 if distance < record - 1e-4 else odds_of(n - min(lowest)))
+            odds.append(1.5 if distance < record - _GAIN else size_odds(n - min(lowest)))
             record = min(record, distance)
-        n = rng.choices(list(lowest), odds)[0]
-        alike = [c for c in alike if _group(c)[1] == n]
-        corner = min(rng.choices(alike, k=rng.choice((2, 6, 40))), key=_weary)
-        corner["starts"] += 1
-        return dict(corner)
+        n = dice.choices(list(lowest), odds)[0]
+        return _closest_of(dice.choice((2, 6, 40)), [e for e in entries if e.agents == n], dice)
+
+
+def _weary(entry: Entry) -> float:
+    return entry.weary
+
+
+def _aims(entries: Iterable[Entry]) -> list[str]:
+    return sorted({entry.aim for entry in entries})
+
+
+def _closest_of(count: int, entries: list[Entry], dice: random.Random) -> Entry | None:
+    return min(dice.choices(entries, k=count), key=_weary) if entries else None

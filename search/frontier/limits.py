@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from search.corners.rounding import GAP, simplest_between
 from search.finding import Finding, size_of
-from search.following.corners import GAP, simplest_between
+
+__all__ = ["GAP", "limit_of", "simplest_between", "standing"]
 
 
 def limit_of(finding: Finding) -> Fraction:

@@ -35,7 +35,7 @@ class Annealer:
     def __init__(self, question: Question, space: Space, score: Score | None = None) -> None:
         kinds, self.best_ratio = score or Score()
         self.rho, self.space = float(question.rho), space
-        self.angelic = question.policy == "angelic" and not self.best_ratio
+        self.angelic = question.policy in ("angelic", "careful") and not self.best_ratio
         self.drafts: Any = np.zeros(3, DRAFT)
         self.scratch: Any = np.zeros(1, SCRATCH)
         s = self.scratch[0]

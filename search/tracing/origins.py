@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import functools
 import os
+import sys
 import sysconfig
+from typing import Any
 
 _ROOT = os.path.dirname(os.path.dirname(os.path.dirname(__file__)))
 OURS = tuple(f"{_ROOT}/{name}/" for name in ("search", "solver", "strategies", "mms_stress"))
@@ -39,3 +41,11 @@ def is_own(file: str, package: str | None) -> bool:
 
 def place(file: str, line: int) -> str:
     return f"{os.path.basename(file)}, line {line}"
+
+
+def users_place() -> tuple[str, int]:
+    """The `file:line` of the innermost frame that is no plumbing, and its very instruction."""
+    frame: Any = sys._getframe(1)
+    while frame.f_back and is_plumbing(frame.f_code.co_filename):
+        frame = frame.f_back
+    return f"{os.path.basename(frame.f_code.co_filename)}:{frame.f_lineno}", frame.f_lasti

@@ -8,11 +8,11 @@ import pytest
 
 import search
 from search.claims import adversarial, confirming, open_judge
-from search.engines.guided import _scatter
 from search.engines.tally import Tally
 from search.finding import size_of
 from search.plan import make_search
 from search.question import Question
+from search.tactics.annealing import scatter
 from solver import Budget, Instance
 from tests.units import findings, shrunk
 
@@ -57,6 +57,6 @@ def test_the_search_at_three_fifths_reaches_states_that_only_a_two_matching_save
     plan, steps = make_search("3/5"), Counter()
     for seed in range(3):
         tally = Tally(plan, open_judge(plan.question), np.random.default_rng(seed), 10**6)
-        _scatter(tally)
+        scatter(tally)
         steps.update(tally.report()["steps"])
     assert steps["two-matching"] > 100

@@ -1,0 +1,1 @@
+"""Ways to make the next candidate. `search.engines.guided` has their table."""
