@@ -16,26 +16,32 @@ ORDER = """
     mms_stress.names
     solver.basics
     solver.oracle  solver.guarantees  solver.game  solver.matching
-    solver.partitions  solver.fast  solver.best  solver.notions
+    solver.partitions  solver.fast  solver.best  solver.notions  solver.leftovers
     solver.steps
     solver.variant
-    solver.exhaustive
+    solver.exhaustive  solver.optimal  solver.careful  solver.positions
     solver.policies
     solver.approx
     solver
     strategies
     search.basics  search.checker
-    search.finding  search.readers
+    search.finding  search.readers  search.refuting
     search.question
-    search.scores  search.algorithms.hosting  search.algorithms.messages  search.claims.confirming
+    search.tracing
+    search.attacks  search.algorithms.messages  search.algorithms.errors
+    search.algorithms.returns
+    search.scores  search.algorithms.hosting  search.claims.confirming
     search.following
     search.algorithms
     search.claims
     search.plan  search.corpus  search.show
     search.engines  search.algorithms.rerun
     search.minimizer  search.sweep
+    search.frontier
+    search.schedules
     search.runs
-    search.frontier  search.proofs  search.report
+    search.proofs
+    search.report
     search.runs.worker  search.api
     search  search.cli
     mms_stress
@@ -66,6 +72,10 @@ IMPORTS = {(module, other) for module, path in FILES.items() for other in import
 OURS = {(module, other) for module, other in IMPORTS if other in FILES and other != module}
 
 
+ASKS_FOR_A_REFUTATION = ("search.checker.proofs", "search.refuting")
+"""For a certificate that comes without one. The checker does not trust what it gets."""
+
+
 def room_of(module):
     if module == "mms_stress.on_dask":  # it must be importable when the other names are shadowed
         return "search.runs"
@@ -84,11 +94,11 @@ def test_a_room_imports_only_from_below():
         if room_of(module) != room_of(other) and LEVELS[room_of(other)] >= LEVELS[room_of(module)]
         if not (module == "search.algorithms" and other.startswith(module))  # its public names
     }
-    assert upwards == set()
+    assert upwards == {ASKS_FOR_A_REFUTATION}
 
 
 def test_no_imports_go_in_a_circle():
-    groups = nx.strongly_connected_components(nx.DiGraph(OURS))
+    groups = nx.strongly_connected_components(nx.DiGraph(OURS - {ASKS_FOR_A_REFUTATION}))
     assert [group for group in groups if len(group) > 1] == []
 
 
@@ -105,7 +115,7 @@ def test_the_checker_shares_no_code_with_the_search():
     }
     standard = sys.stdlib_module_names - {"importlib"}
     foreign = {(module, other) for module, other in outside if other not in standard}
-    assert foreign == {("search.checker.proofs", "search")}  # it may ask for a refutation to check
+    assert foreign == {(ASKS_FOR_A_REFUTATION[0], "search")}
     for path in (ROOT / "search" / "checker").rglob("*.py"):  # or a copy of the folder would fail
         assert not re.search(r"^\s*(from|import) search\b", path.read_text("utf-8"), re.M)
 
