@@ -81,8 +81,8 @@ class _Engine:
     def _check_exactly(self, s: Search, t: Tableau) -> None:
         """The same simplex method, on a table of Python's integers."""
         block = s.counts[kernel.BLOCK]
-        self.exact.satisfied[block] = 0
         if size := simplex.check(self.exact, block, s.truth):
+            self.arrays.ratios[:] = 0  # what overflowed there would not fit the log
             s.counts[kernel.PENDING] = kernel.add_lemma(s, t, size)
             self.long_ratios[s.counts[kernel.LOG_END]] = self.exact.ratios[: 2 * size]
         else:

@@ -336,6 +336,7 @@ def _backtrack(s: Search, t: Tableau, level: int) -> None:
         if k < counts[TOLD] and block >= 0:
             t.true_count[block] -= 1
             t.satisfied[block] = min(t.satisfied[block], t.true_count[block])
+            t.satisfied_exactly[block] = min(t.satisfied_exactly[block], t.true_count[block])
         if s.position[literal >> 1] == 0:
             counts[QUEUED] += 1
             _sift(s, literal >> 1, counts[QUEUED])

@@ -15,6 +15,8 @@ from search.refuting.simplex import Tableau
 
 _MOST_CELLS = 2**24
 """Of the tables of the simplex method, which allows a block of some thousand unknowns."""
+_WIDE = 2**30
+"""A row whose factors add up to this would leave too few bits for the cells."""
 
 
 def of(formula: Formula) -> tuple[Search, Tableau, Tableau]:
@@ -83,7 +85,7 @@ def _tableaux(formula: Formula) -> tuple[Tableau, Tableau]:
     blocks = _blocks(formula)
     home = {x: (b, k) for b, group in enumerate(blocks) for k, x in enumerate(group)}
     count = 2 * formula.booleans + 2
-    block, wide, row, room = [-1] * count, [0] * count, [0], [0] * len(blocks)
+    block, norms, row, room = [-1] * count, [0] * count, [0], [0] * len(blocks)
     coordinates: list[int] = []
     factors: list[int] = []
     # A literal that nothing asks for may be true without its inequality: that loses no conflict.
@@ -95,10 +97,7 @@ def _tableaux(formula: Formula) -> tuple[Tableau, Tableau]:
             room[b] += 1
             coordinates += [home[x][1] if x else len(blocks[b]) for x, _ in terms]
             factors += [sign * a for _, a in terms]
-            wide[literal] = (
-                max(abs(a) for _, a in terms) >= simplex.MOST_FACTOR
-                or len(terms) >= simplex.MOST_TERMS
-            )
+            norms[literal] = 1 + sum(abs(a) for _, a in terms)
             if sign < 0:
                 coordinates.append(len(blocks[b]) + 1)
                 factors.append(1)
@@ -109,9 +108,9 @@ def _tableaux(formula: Formula) -> tuple[Tableau, Tableau]:
         raise Unknown("its formula has too many unknowns")
     widest = max(sizes, default=0) + 2
     lists = Tableau(
-        bounded=[0],
+        limit=[0],
         block=block,
-        wide=wide,
+        wide=[norm >= _WIDE for norm in norms],
         row=row,
         coordinates=coordinates,
         factors=factors,
@@ -121,6 +120,7 @@ def _tableaux(formula: Formula) -> tuple[Tableau, Tableau]:
         true_at=[0, *accumulate(room)],
         true_count=[0] * len(sizes),
         satisfied=[0] * len(sizes),
+        satisfied_exactly=[0] * len(sizes),
         cells=[0] * cells_at[-1],
         slots=[0] * sum(sizes),
         true=[0] * sum(room),
@@ -128,9 +128,12 @@ def _tableaux(formula: Formula) -> tuple[Tableau, Tableau]:
         conflict=[0] * widest,
         ratios=[0] * (2 * widest),
     )
-    short = [a if abs(a) < simplex.MOST_FACTOR else 0 for a in factors]
-    arrays = Tableau(*(np.array(x, np.int64) for x in lists._replace(bounded=[1], factors=short)))
-    shared = {
-        name: memoryview(getattr(arrays, name)) for name in ("true", "true_count", "conflict")
-    }
-    return arrays, lists._replace(**shared)
+    short = [a if abs(a) < _WIDE else 0 for a in factors]
+    limit = simplex.MOST // max(2, *(norm for norm in norms if norm < _WIDE))
+    arrays = Tableau(*(np.array(x, np.int64) for x in lists._replace(limit=[limit], factors=short)))
+    return arrays, lists._replace(
+        true=arrays.true.data,
+        true_count=arrays.true_count.data,
+        satisfied=arrays.satisfied_exactly.data,
+        conflict=arrays.conflict.data,
+    )

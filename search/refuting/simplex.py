@@ -17,9 +17,9 @@ from math import gcd
 from typing import Any, NamedTuple
 
 OVERFLOW = -1
-MOST_FACTOR, MOST_CELL = 2**22, 2**31
-"""With at most 2^9 terms in a row, these keep every sum and product within 64 bits."""
-MOST_TERMS = 2**9
+MOST = 2**62
+"""Compiled code keeps every sum and product below this, or else reports `OVERFLOW`."""
+_MOST_LOGGED = 2**31
 _FREE_PIVOTS = 30
 """After so many pivots in one check, Bland's rule takes over, which cannot cycle."""
 
@@ -27,7 +27,7 @@ _FREE_PIVOTS = 30
 class Tableau(NamedTuple):
     """Flat arrays of integers: NumPy's in compiled code, and lists or views otherwise."""
 
-    bounded: Any  # one cell: whether numbers must fit 64 bits
+    limit: Any  # one number: cells below it can be multiplied by any row; 0 in Python's integers
     # For each literal:
     block: Any  # -1 if it says nothing about numbers
     wide: Any  # whether its row is too large for 64 bits
@@ -41,6 +41,7 @@ class Tableau(NamedTuple):
     true_at: Any
     true_count: Any
     satisfied: Any  # the point is known to satisfy so many of its true literals
+    satisfied_exactly: Any  # the same, for the twin of this tableau in Python's integers
     # What those point into:
     cells: Any
     slots: Any
@@ -83,7 +84,7 @@ def check(t: Tableau, block: int, truth: Any) -> int:
         bland, entering = pivots > _FREE_PIVOTS, 0
         for k in range(t.true_count[block] - 1, t.satisfied[block] - 1, -1):
             literal = t.true[t.true_at[block] + k]
-            if t.wide[literal] and t.bounded[0]:
+            if t.wide[literal] and t.limit[0]:
                 return OVERFLOW
             if (not entering or literal < entering) and violated(t, literal):
                 entering = literal
@@ -95,8 +96,6 @@ def check(t: Tableau, block: int, truth: Any) -> int:
         leaving, best = -1, 0
         for k in range(size + 2):
             t.products[k] = product = times(t, entering, cells + k * (size + 2))
-            if t.bounded[0] and abs(product) >= MOST_CELL:
-                return OVERFLOW
             if k < size and product:
                 held = t.slots[slots + k] if truth[t.slots[slots + k]] > 0 else 0
                 if (product > 0 or not held) and (leaving < 0 or held < best):
@@ -122,6 +121,11 @@ def _pivot(t: Tableau, cells: int, width: int, leaving: int) -> bool:
         column, unit = cells + k * width, gcd(pivot, t.products[k])
         keep, take = pivot // unit, t.products[k] // unit
         common, largest = 0 if keep > 1 else 1, 0
+        is_risky = t.limit[0] != 0 and keep + abs(take) > MOST // t.limit[0]
+        for x in range(width if is_risky else 0):
+            old, other = abs(t.cells[column + x]), abs(t.cells[lead + x])
+            if float(keep) * old + float(abs(take)) * other >= MOST:
+                return False
         for x in range(width):
             t.cells[column + x] = cell = keep * t.cells[column + x] - take * t.cells[lead + x]
             largest = max(largest, abs(cell))
@@ -129,7 +133,7 @@ def _pivot(t: Tableau, cells: int, width: int, leaving: int) -> bool:
                 common = gcd(common, cell)
         for x in range(width if common > 1 else 0):
             t.cells[column + x] //= common
-        if t.bounded[0] and largest >= MOST_CELL and largest // common >= MOST_CELL:
+        if t.limit[0] and largest >= t.limit[0] and largest // common >= t.limit[0]:
             return False
     return True
 
@@ -141,9 +145,10 @@ def _explain(t: Tableau, block: int, entering: int) -> int:
     for k in range(size):
         if t.products[k]:
             t.conflict[count] = literal = t.slots[t.slots_at[block] + k]
-            t.ratios[2 * count] = -t.products[k]
-            t.ratios[2 * count + 1] = scale = times(t, literal, t.cells_at[block] + k * (size + 2))
-            if t.bounded[0] and scale >= MOST_CELL:
+            scale = times(t, literal, t.cells_at[block] + k * (size + 2))
+            unit = gcd(scale, t.products[k])
+            t.ratios[2 * count], t.ratios[2 * count + 1] = -t.products[k] // unit, scale // unit
+            if t.limit[0] and max(-t.products[k], scale) // unit >= _MOST_LOGGED:
                 return OVERFLOW
             count += 1
     return count

@@ -13,7 +13,7 @@ from search.refuting.engine import Satisfiable, refute
 
 
 def random_formula(rng, largest):
-    """Small numbers make ties. Near a `largest` of 2^21 the tables overflow, and above it rows."""
+    """Small numbers make ties. At a `largest` of 2^28 the tables overflow, and above it the rows."""
     formula = Formula(Meter())
     reals = [x for _ in range(rng.randint(2, 5)) for x in formula.real(signed=rng.random() < 0.5)]
     literals = [formula.boolean() for _ in range(3)]
@@ -45,7 +45,7 @@ def possible_goals(formula):
     return [g for g in formula.goals if solver.check([terms[x] for x in g]) == z3.sat]
 
 
-@pytest.mark.parametrize("largest", [3, 2**21, 10**30])
+@pytest.mark.parametrize("largest", [3, 2**28, 10**30])
 def test_a_goal_is_refuted_just_when_z3_finds_it_impossible(largest):
     rng, seen = random.Random(largest), set()
     for _ in range(25):
@@ -78,7 +78,7 @@ def pigeons(holes):
 
 def test_the_compiled_kernel_takes_the_same_steps(monkeypatch):
     rng = random.Random(0)
-    formulas = [pigeons(4), *(random_formula(rng, 2**21) for _ in range(20))]
+    formulas = [pigeons(4), *(random_formula(rng, 2**28) for _ in range(20))]
 
     def outcomes():
         for formula in formulas:
