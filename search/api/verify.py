@@ -5,9 +5,7 @@ from __future__ import annotations
 import os
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from dataclasses import dataclass
-from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
@@ -33,8 +31,6 @@ _HEADS = {"settings.json": "searches", "frontier.json": "rows", _PROOF: "stateme
 _BOOKKEEPING = {*_HEADS, "state.json", "progress.json"}
 _A_DICT = "the finding"
 _NO_FILES = (_A_DICT, "-")
-_NO_RATIO = Fraction(1, 10**6)
-"""`--tighten` ends without a certificate only if it has a finding at this rho."""
 _FINDING_KEYS = {"claim", "rho", "steps", "unserved"}
 
 
@@ -185,14 +181,16 @@ def _rerun(
         if "proof" in document:
             from search.proofs.paths import mismatch
 
-            given = {
-                "lemma": code.lemma if role == "lemma" else None,
-                "notion": own,
-                "assume": code.assume,
-            }
-            algorithm = code.algorithm if role == "algorithm" else None
-            more = {key: value for key, value in given.items() if value is not None}
-            reason = mismatch(document, algorithm, code.call_limit, budget, **more)
+            algorithm, lemma = (None, code.lemma) if role == "lemma" else (code.algorithm, None)
+            reason = mismatch(
+                document,
+                algorithm,
+                code.call_limit,
+                budget,
+                lemma=lemma,
+                notion=own,
+                assume=code.assume,
+            )
             shown = "the code takes these paths"
         else:
             from search.algorithms import replay
@@ -224,21 +222,21 @@ def _documents(sources: Iterable[Source]) -> Iterator[tuple[str, _Loaded | Verdi
                 yield name, InputError(nothing)
 
 
-def _open_sizes(folder: Path) -> list[str]:
-    """Those that a proof's folder set out to decide, and has no certificate or finding for."""
-    plan = read_stored(folder / _PROOF)
-    refuted = set()
-    for path in folder.glob("findings/*.json"):
-        with suppress(InputError, LookupError, TypeError, ValueError):
-            finding = read_stored(path)
-            values = finding["instance"]["values"]
-            if not plan.get("tighten") or Fraction(finding["rho"]) <= _NO_RATIO:
-                refuted.add(f"{len(values)}x{len(values[0])}")
-    asked = (x if isinstance(x, dict) else {} for x in plan["statements"])
-    sizes = (f"{statement.get('agents')}x{statement.get('items')}" for statement in asked)
-    return [
-        x for x in sizes if x not in refuted and not (folder / f"certificate-{x}.json").exists()
-    ]
+def _unsettled(folder: Path) -> Iterator[tuple[str, _Loaded | Verdict]]:
+    """For each size that a proof set out to decide, and has no certificate or finding for."""
+    from search.proofs.folder import recorded
+
+    try:
+        rows = recorded(folder)
+    except InputError as error:
+        yield str(folder), error
+        return
+    for row in rows:
+        evidence = row.get({"proved": "certificate", "refuted": "finding"}.get(row["outcome"], ""))
+        if not evidence or not os.path.isfile(evidence):
+            why = row["reason"] if row["outcome"] == "unknown" else "its file is missing"
+            size = f"{row['agents']} x {row['items']}"
+            yield str(folder), Verdict("unknown", f"this proof has not settled {size}: {why}")
 
 
 def _belongs_to_a_search(folder: Path) -> bool:
@@ -267,9 +265,8 @@ def _folder(folder: Path, seen: set[Path]) -> Iterator[tuple[str, _Loaded | Verd
     except OSError as error:
         yield str(folder), InputError(error.strerror)
         return
-    if _is_head(folder / _PROOF) and (sizes := _open_sizes(folder)):
-        reason = f"this proof is unfinished: {', '.join(sizes)} has no certificate and no finding"
-        yield str(folder), Verdict("unknown", reason)
+    if _is_head(folder / _PROOF):
+        yield from _unsettled(folder)
     for path in paths:
         if os.path.isdir(path):
             yield from _folder(path, seen)

@@ -171,7 +171,7 @@ def test_an_unfinished_proof_is_undecided_whatever_else_passes(stress):
         shutil.copytree(STORED / name, f"proofs/{name}")
     for folder in ("proofs/unfinished", "proofs"):
         result = stress("verify", folder)
-        assert result.exit_code == 3 and "this proof is unfinished" in result.stdout
+        assert result.exit_code == 3 and "this proof has not settled" in result.stdout
     assert stress("verify", "proofs/existence").exit_code == 0
 
 

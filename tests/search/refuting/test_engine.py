@@ -13,7 +13,7 @@ from search.refuting.engine import Satisfiable, refute
 
 
 def random_formula(rng, largest):
-    """Small numbers make ties. At a `largest` of 2^28 the tables overflow, and above it the rows."""
+    """Small numbers make ties. At a `largest` of 2^28 the tables overflow, and above it rows."""
     formula = Formula(Meter())
     reals = [x for _ in range(rng.randint(2, 5)) for x in formula.real(signed=rng.random() < 0.5)]
     literals = [formula.boolean() for _ in range(3)]
