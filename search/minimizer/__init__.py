@@ -20,20 +20,18 @@ from search.minimizer.passes import (
     shrink_choices,
     sort_values,
 )
-from search.minimizer.repair import repair
+from search.minimizer.repair import along_the_path, repair
 from search.question import Judge
 from solver import Budget, Undecided
 from strategies.space import Space
 
 Pass = Callable[[Gate], None]
 SAME_SIZE: tuple[Pass, ...] = (
-    copy_rows,
-    round_values,
-    clear_flags,
-    lower_values,
-    sort_values,
-    shrink_choices,
+    *(along_the_path, copy_rows, round_values, clear_flags),
+    *(lower_values, sort_values, shrink_choices),
 )
+_PASSES = delete, along_the_path, round_values, repair, *SAME_SIZE
+"""The size comes first, but values are made small early too, should the time end in `repair`."""
 
 
 def minimize(
@@ -44,7 +42,7 @@ def minimize(
     rng: np.random.Generator,
     *,
     keep_ratio: bool = False,
-    passes: Sequence[Pass] = (delete, round_values, repair, *SAME_SIZE),
+    passes: Sequence[Pass] = _PASSES,
     on_progress: Callable[[Finding], None] | None = None,
     fewest_agents: int | None = None,
 ) -> Finding:

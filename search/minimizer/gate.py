@@ -62,6 +62,8 @@ class Gate:
     def __post_init__(self) -> None:
         self.repaired: tuple[int, int] | None = None
         """The size at which `repair` last gave up."""
+        self.solved: tuple[int, ...] = ()
+        """The size at which the linear program was last solved."""
         self._refused: set[tuple[Instance, Choices]] = set()
         self._hold(instance_of(self.finding))
 
@@ -91,7 +93,7 @@ class Gate:
         self._refused.add(case)
         fixed, each = self.judge.steering.try_work
         work = fixed + each * instance.n * instance.m
-        if not self.choices:
+        if not case[1] and not self.choices:
             return self._try(self.judge, instance, work)
         if self._try(self.judge.choosing(case[1]), instance, work):
             return True
@@ -105,6 +107,13 @@ class Gate:
 
     def offer_any(self, candidates: Iterable[tuple[Values, Flags]]) -> bool:
         return any(self.offer(values, flags) for values, flags in candidates)
+
+    def reconsider(self, found: Finding | None) -> bool:
+        """`offer` the case of a finding that was made at another rho."""
+        if found is None:
+            return False
+        instance = instance_of(found)
+        return self.offer(integer_rows(instance), instance.divisible, choices_of(found))
 
     def consider(self, found: Finding | None) -> bool:
         """As `offer`, for what a judge has found."""

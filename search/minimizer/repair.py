@@ -1,44 +1,95 @@
-"""Delete several agents and items at once, then search the smaller size for the failure again.
+"""Passes that search: for the same failure at a smaller size, or in smaller integers.
 
 A deletion moves every share, so what is left rarely fails as it stands.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
 import numpy as np
 
-from search.engines import climber
+from search.engines.findings import search_anew, smaller_integers
+from search.finding import is_slow, ratio_of
 from search.minimizer.gate import Gate
+from search.minimizer.passes import delete
 from search.scores.annealer import Annealer
+from solver.basics.scaling import integer_rows
 from strategies.candidate import Candidate
 from strategies.resize import resize
+from strategies.space import MAX_AGENTS, MAX_ITEMS, Space
 
 _PATIENCE = 30_000
-"""Work without a success, for each value in the instance, after which the pass gives up."""
-_CLIMB_WORK, _CLIMB_TRIALS = 30_000, 200
+"""Work without a success, for each value in the instance, after which annealing gives up."""
+_CLIMB_WORK = 30_000
+_SEARCH_WORK = 60_000, 300_000
+"""For each smaller size of a user's code: first a glance at all, then a longer look."""
+_PROGRAM_WORK = 20_000
+_HAIR = Fraction(1, 10**9)
+
+
+def along_the_path(gate: Gate) -> None:
+    """Take the least integers that the linear program of the failing path allows."""
+    if gate.solved != (size := gate.key[:2]):
+        gate.solved = size
+        for instance in smaller_integers(gate.judge, gate.finding, gate.keep_ratio):
+            if gate.offer(integer_rows(instance), instance.divisible):
+                break
+        gate.budget.spend(_PROGRAM_WORK * (not gate.judge.steering.faithful))
 
 
 def repair(gate: Gate) -> None:
-    if gate.repaired == gate.key[:2] or gate.finding.get("failure") == "hang":
+    if gate.repaired == gate.key[:2] or is_slow(gate.finding):
         return
     steering = gate.judge.steering
-    annealer = Annealer(gate.judge.question, gate.space, steering.score)
-    idle = 0
-    while idle < _patience(gate) and (size := _smaller_size(gate)):
-        key, start = gate.key, _start(gate, size)
-        compiled = steering.score and (steering.faithful or gate.rng.random() < 0.7)
-        work = _anneal(gate, annealer, start) if compiled else _climb(gate, start)
-        gate.budget.spend(work)
-        idle = idle + work if gate.key == key else 0
+    if steering.score:
+        _anneal_smaller(gate, _PATIENCE // (1 if steering.faithful else 10))
+    if not (steering.score and steering.faithful):
+        reserve = (gate.budget.work or 0) // 4  # for the values of whatever is found
+        while any(_search(gate, *attempt, reserve) for attempt in _attempts(gate)):
+            delete(gate)
+            along_the_path(gate)
     gate.repaired = gate.instance.n, gate.instance.m
 
 
-def _patience(gate: Gate) -> int:
-    """Calls of a user's algorithm are slow, and a run cannot search while it shrinks."""
-    work = _PATIENCE * gate.instance.n * gate.instance.m
-    if gate.judge.steering.faithful:
-        return work
-    return work // (15 if gate.keep_ratio else 3)
+def _attempts(gate: Gate) -> Iterator[tuple[Space, int]]:
+    """The fewest agents, one agent less, and fewer items."""
+    n, m = min(gate.instance.n, MAX_AGENTS), min(gate.instance.m, MAX_ITEMS)
+    fewer = sorted({k for k in (gate.fewest_agents, n - 1) if gate.fewest_agents <= k < n})
+    sizes = [((k, k), (min(k, m), min(m, 4 * k))) for k in fewer]
+    sizes += [((n, n), (max(1, m - 3), m - 1))] * (m > 1)
+    for work in _SEARCH_WORK:
+        for agents, items in sizes:
+            yield replace(gate.space, agents=agents, items=items), work
+
+
+def _search(gate: Gate, space: Space, work: int, reserve: int) -> bool:
+    if gate.budget.work is not None and gate.budget.work - work < reserve:
+        return False
+    judge = gate.judge
+    if gate.keep_ratio:  # only a hit at this rho is as bad as the finding
+        judge = judge.at(min(judge.question.rho, max(ratio_of(gate.finding), Fraction(0)) + _HAIR))
+    near = Candidate.near(gate.instance)
+    starts = [resize(gate.rng, near, space.agents[0], m) for m in space.item_range(0)]
+    found = search_anew(judge, space, gate.rng, work, [s.within(space).instance() for s in starts])
+    kept = gate.consider(found) if judge is gate.judge else gate.reconsider(found)
+    gate.budget.spend(work // 4 if kept else work)
+    return kept
+
+
+def _anneal_smaller(gate: Gate, patience: int) -> None:
+    annealer, idle = Annealer(gate.judge.question, gate.space, gate.judge.steering.score), 0
+    while idle < patience * gate.instance.n * gate.instance.m and (size := _smaller_size(gate)):
+        key, before = gate.key, annealer.work
+        climb = annealer.climb(_start(gate, size), gate.rng, 10**6, _CLIMB_WORK)
+        work = annealer.work - before
+        if climb.distance <= 0:
+            gate.offer(climb.candidate.values.tolist(), climb.candidate.divisible.tolist())
+            work += 2000
+        gate.budget.spend(work)
+        idle = idle + work if gate.key == key else 0
 
 
 def _smaller_size(gate: Gate) -> tuple[int, int] | None:
@@ -56,23 +107,3 @@ def _start(gate: Gate, size: tuple[int, int]) -> Candidate:
     if gate.rng.random() < 0.5:  # equal values are the simplest of all
         start = Candidate(np.full(size, 60, np.int64), start.divisible)
     return start
-
-
-def _anneal(gate: Gate, annealer: Annealer, start: Candidate) -> int:
-    before = annealer.work
-    climb = annealer.climb(start, gate.rng, 10**6, _CLIMB_WORK)
-    if climb.distance > 0:
-        return annealer.work - before
-    gate.offer(climb.candidate.values.tolist(), climb.candidate.divisible.tolist())
-    return annealer.work - before + 2000
-
-
-def _climb(gate: Gate, start: Candidate) -> int:
-    work = 0
-    for _, assessment in climber.climb(
-        gate.judge, gate.space, start, gate.rng, _CLIMB_TRIALS, 100_000
-    ):
-        work += 200 + 6 * start.values.size
-        if gate.consider(assessment.finding) or gate.budget.exhausted:
-            break
-    return work

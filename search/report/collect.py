@@ -20,6 +20,7 @@ from solver.basics.rationals import parse_rho, rational
 
 _GLANCE = 0.05
 """Seconds for the first check of each finding. What is left is shared among the hard ones."""
+_OUTCOME = "agents", "items", "outcome", "statement", "reason", "certificate", "finding"
 
 
 class Found(NamedTuple):
@@ -56,7 +57,7 @@ def collect(paths: Sequence[Path], seconds: float) -> Results:
     for path in paths:
         if not os.path.exists(path):
             raise InputError(f"{path}: no such file or folder; `stress run` writes to results/")
-        if path.name in ("frontier.json", "settings.json", "state.json", "log.jsonl"):
+        if path.name in ("frontier.json", "proof.json", "settings.json", "state.json", "log.jsonl"):
             path = path.parent
         files += _walk(path, results, seen, named=True) if path.is_dir() else [(path, True)]
     documents = {}
@@ -77,7 +78,7 @@ def _is_new(path: Path, seen: set[str]) -> bool:
 
 
 def _walk(folder: Path, results: Results, seen: set[str], named: bool) -> list[tuple[Path, bool]]:
-    """Read runs and frontiers on the way. Returns JSON files, and whether each must be a finding.
+    """Returns JSON files, and whether each must be a finding. It reads runs and proofs on the way.
 
     Loose files count only in a folder that was named, so `results/` leaves out the corpus.
     """
@@ -95,6 +96,13 @@ def _walk(folder: Path, results: Results, seen: set[str], named: bool) -> list[t
     if is_frontier:
         with results.noting(folder / "frontier.json"):
             results.frontiers[folder] = _frontier(folder, read_stored(folder / "frontier.json"))
+    elif "proof.json" in present:
+        from search.proofs.folder import recorded
+
+        with results.noting(folder):
+            results.proofs[folder] = [
+                {key: row[key] for key in _OUTCOME} for row in recorded(folder)
+            ]
     elif is_run:
         from search.runs.summary import summarize
 

@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from search.engines.archive import Archive
 from search.plan import SWEEP, Search
 from search.runs.evidence import search_shortfall
 from search.runs.ledger import Ledger
@@ -25,6 +26,7 @@ def search_summaries(ledger: Ledger) -> list[dict[str, Any]]:
 def _summary(ledger: Ledger, place: int) -> dict[str, Any]:
     search, account = ledger.settings.searches[place], ledger.accounts[place]
     question, space, closest = search.question, search.space, account.archive.closest
+    fewest, most = (space.item_range(n)[end] for end, n in enumerate(space.agents))
     row = {
         "label": search.label,
         "rho": str(question.rho),
@@ -32,7 +34,7 @@ def _summary(ledger: Ledger, place: int) -> dict[str, Any]:
         "rules": question.rules.to_json(),
         "engine": search.engine,
         "agents": list(space.agents),
-        "items": [space.item_range(n)[end] for end, n in enumerate(space.agents)],
+        "items": [fewest, max(most, account.archive.most_items)],
         "goods": space.goods,
         "algorithm": question.algorithm,
         "lemma": question.lemma,
@@ -56,14 +58,11 @@ def _summary(ledger: Ledger, place: int) -> dict[str, Any]:
     return {**row, "inconclusive": None if row["findings"] else search_shortfall(row)}
 
 
-def unreached(searches: Sequence[Search], accounts: Sequence[Account]) -> list[str]:
-    """The lines of the user's code that no search of that code has reached."""
-    left: dict[tuple[tuple[str, str], ...], list[str]] = {}
-    for search, account in zip(searches, accounts, strict=True):
-        if account.counts["calls"]:
-            code, lines = tuple(search.question.code.items()), account.archive.unreached
-            left[code] = [line for line in left.get(code, lines) if line in lines]
-    return list(dict.fromkeys(line for lines in left.values() for line in lines))
+def unreached(accounts: Sequence[Account]) -> list[str]:
+    """The lines of the user's code that no search has reached."""
+    reachable = {line for account in accounts for line in account.archive.reachable}
+    reached = {line for account in accounts for line in account.archive.reached}
+    return Archive(reachable=reachable, reached=reached).unreached
 
 
 def remarks(search: Search, account: Account) -> list[str]:

@@ -68,7 +68,7 @@ def table(folder: Path, ledger: Ledger) -> dict[str, Any]:
         "guess": guess({row["agents"]: Fraction(row["limit"]) for row in rows if row["limit"]}),
         "others": [str(_path(folder, finding)) for finding in _others(ledger)],
         "remarks": list(cautions(ledger.accounts)),
-        "unreached": unreached(ledger.settings.searches, ledger.accounts),
+        "unreached": unreached(ledger.accounts),
     }
 
 

@@ -54,7 +54,7 @@ def summarize(folder: str | Path) -> dict[str, Any]:
         "steps": dict(sum((account.steps for account in ledger.accounts), Counter[str]())),
         "timeline": ledger.timeline,
         "events": dict(sum((account.events for account in ledger.accounts), Counter[str]())),
-        "unreached": unreached(settings.searches, ledger.accounts),
+        "unreached": unreached(ledger.accounts),
         "searches": search_summaries(ledger),
     }
     if settings.kind == FRONTIER:

@@ -106,7 +106,7 @@ def _shrink(task: Task, search: Search, judge: Judge, rng: np.random.Generator) 
 def _descend(task: Task, search: Search, judge: Judge, rng: np.random.Generator) -> dict[str, Any]:
     from search.frontier.descent import descend
 
-    return descend(search, judge, rng, {"elites": [], "corners": [], **task})
+    return descend(search, judge, rng, task)
 
 
 _KINDS: dict[str, Callable[[Task, Search, Judge, np.random.Generator], dict[str, Any]]] = {

@@ -66,7 +66,7 @@ def test_a_resumed_run_adds_to_its_counts_and_keeps_its_candidates(stress):
     closest = [run["searches"][0]["closest"]["distance"] for run in (first, later)]
     assert closest[1] <= closest[0]
     pending = json.loads(Path(first["run"], "state.json").read_text())["pending"]
-    assert all(unit["elites"] for unit in pending.values())
+    assert all(unit["entries"] for unit in pending.values())
 
 
 def test_a_plateau_stops_a_run(stress):

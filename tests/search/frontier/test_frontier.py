@@ -9,16 +9,15 @@ import pytest
 import search
 from search.basics.files import read_stored
 from search.claims import open_judge
-from search.engines.errands import lower_hits
 from search.engines.tally import Tally
-from search.following.corners import GAP
 from search.frontier.descent import descend
-from search.frontier.limits import limit_of
+from search.frontier.limits import GAP, limit_of
 from search.plan import make_search
 from search.question import Question
 from search.runs.folder import RunFolder, create
 from search.runs.lock import Lock
 from search.runs.settings import Limits, Settings
+from search.tactics.annealing import lower_hits
 from solver import Budget, Instance, best_allocation, shares, solve
 from strategies import Space, frontier_family, frontier_limit, two_thirds_family
 from strategies.resize import pad
@@ -142,7 +141,7 @@ def test_a_row_that_tested_nothing_is_undecided_everywhere(stress, mine, code, c
 
 @pytest.mark.parametrize(
     "code",
-    [("--lemma", "mine.py:lemma")],
+    [("--algorithm", "mine.py:nobody", "--notion", "mine.py:minus"), ("--lemma", "mine.py:lemma")],
 )
 def test_what_fails_at_every_rho_has_the_limit_zero(mine, code):
     result = mine(*code, "--json")

@@ -17,6 +17,7 @@ from search.report.collect import Results
 from search.report.drawing import GONE, strip
 from search.report.page import page
 from solver import Give
+from tests.processes import ROOT
 from tests.search.show.test_show import FAILURES, NAMED, TWO, existence, stuck
 
 SVG = "{http://www.w3.org/2000/svg}"
@@ -266,3 +267,20 @@ def test_chromium_loads_the_page(frontier, report, tmp_path):
     assert "CONSOLE" not in done.stderr  # a blocked request or a faulty SVG is logged there
     assert [tag for tag, _ in loaded.tags if tag != "tbody"] == [tag for tag, _ in written.tags]
     assert loaded.count("strip") == 4 and "</script>" in loaded.text
+
+
+def test_proofs_are_listed_and_failures_of_the_users_code_are_counted(report):
+    stored = ROOT / "tests/released/0.2/results"
+    written = report(stored / "proofs", stored / "frontier")
+    assert written.count("proof") == 4 and not written.warnings
+    assert "sizes proved, 0 refuted, 1 unknown3" in written.text
+    assert "failures of your code2" in written.text and "certificate-2x3.json" in written.text
+
+
+def test_a_run_says_what_it_did_not_test():
+    run = summary(inconclusive="the hypothesis never held")
+    lines = ["a.py:3", "a.py:4", "a.py:9", "<b>.py:1"]
+    run["searches"][0] |= {"unreached": lines, "events": {"often": 1200, "rare": 1}}
+    text = Page(page(Results(runs={Path("r"): run}))).text
+    assert "undecided: the hypothesis never held" in text and "nothing found" not in text
+    assert "a.py:3-4, 9; <b>.py:1." in text and "rare (1), often (1,200)" in text

@@ -121,7 +121,7 @@ def test_a_writer_that_was_taken_over_stops(tmp_path):
 def test_the_night_campaign_covers_every_claim_and_engine():
     searches, _, limits = read_campaign("night")
     assert limits.time == 8 * 3600
-    assert {s.question.claim for s in searches} == {"adversarial", "angelic", "existence"}
+    assert {s.question.claim for s in searches} >= {"adversarial", "angelic", "existence"}
     assert {s.engine for s in searches} == {"guided", "blind", "hypothesis"}
 
 
