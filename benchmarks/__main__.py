@@ -17,6 +17,7 @@ NAMES = (
     "proofs",
     "workers",
     "approx",
+    "theorems",
     "memory",
 )
 

@@ -19,7 +19,8 @@ ORDER = """
     solver.partitions  solver.fast  solver.best  solver.notions  solver.leftovers
     solver.steps
     solver.variant
-    solver.exhaustive  solver.optimal  solver.careful  solver.positions
+    solver.exhaustive  solver.optimal  solver.positions
+    solver.careful
     solver.policies
     solver.approx
     solver
@@ -31,10 +32,15 @@ ORDER = """
     search.attacks  search.algorithms.messages  search.algorithms.errors
     search.algorithms.returns
     search.scores  search.algorithms.hosting  search.claims.confirming
-    search.following
+    search.subjects  search.following
+    search.aims
+    search.corners
     search.algorithms
     search.claims
     search.plan  search.corpus  search.show
+    search.engines.archive
+    search.engines.tally
+    search.tactics
     search.engines  search.algorithms.rerun
     search.minimizer  search.sweep
     search.frontier
