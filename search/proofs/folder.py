@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from search.basics.files import read_stored, write_json
 from solver import InputError
-
-if TYPE_CHECKING:
-    from search.proofs.results import Proof
 
 PLAN, PROGRESS = "proof.json", "progress.json"
 _FILES = "certificate", "finding"
 
 
-def write_outcomes(folder: Path, proofs: Sequence[Proof]) -> None:
+def write_outcomes(folder: Path, proofs: Sequence[Mapping[str, Any]]) -> None:
+    """From `Proof.to_json()`. Files are named from the folder, which may move."""
     rows = [
-        {key: value for key, value in proof.to_json().items() if key not in ("folder", "smtlib")}
-        | {key: key in proof.files and str(proof.files[key].relative_to(folder)) for key in _FILES}
+        {key: value for key, value in proof.items() if key not in ("folder", "smtlib")}
+        | {key: proof[key] and os.path.relpath(proof[key], folder) for key in _FILES}
         for proof in proofs
     ]
     write_json(folder / PLAN, {**read_stored(folder / PLAN), "outcomes": rows})

@@ -85,7 +85,7 @@ class Plan:
                     )
                 else:
                     ends[statement] = conclude(prover, prover.decide(statement, part), part)
-        write_outcomes(prover.folder, list(ends.values()))
+        write_outcomes(prover.folder, [proof.to_json() for proof in ends.values()])
         return list(ends.values())
 
 

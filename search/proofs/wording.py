@@ -127,8 +127,8 @@ def in_full(attempt: Attempt, *lemmas: Attempt) -> str:
     if statement.subject:
         lines.append(
             "What the code does depends only on rho, the flags, its choices and the comparisons "
-            "that it makes: not on chance, earlier calls, the text of a number or the order of a "
-            f"set. {attempt.examined}."
+            "that it makes: not on chance, earlier calls, the order of a set, or the text or "
+            f"identity (`is`) of a number. {attempt.examined}."
         )
     if statement.floats_as_reals:
         lines.append("Floats are real numbers. What rounding does to the real code is not covered.")

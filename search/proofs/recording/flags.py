@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from search.proofs.cases import Condition
 from search.proofs.recording.places import is_asked_by_user
 
-if TYPE_CHECKING:
-    from search.proofs.recording.recorder import Recorder
+Recorder = Any
+"""That of recorder.py, which makes what is defined here."""
 
 
 def _as_tuple(operator: Callable[..., Any]) -> Callable[..., Any]:

@@ -9,14 +9,15 @@ from __future__ import annotations
 
 import random
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
 from search.algorithms.hosting import Hosted
-from search.algorithms.messages import INFEASIBLE, BrokenTest
+from search.algorithms.messages import BrokenTest
 from search.proofs.cases import Case, choices_in, hidden_in
+from search.proofs.recording.identity import watched_builtins
 from search.proofs.recording.ordinary import (
     EXCLUDED,
     Result,
@@ -25,7 +26,7 @@ from search.proofs.recording.ordinary import (
     result_of,
 )
 from search.proofs.recording.recorder import Recorder
-from search.proofs.recording.sorting import BUILTINS
+from search.proofs.recording.sorting import BUILTINS, lazy_numpy
 from search.proofs.sampling import Walk
 from search.proofs.unknowns import Point
 from search.tracing.twin import Floats, StandIn, Twin
@@ -89,22 +90,27 @@ def follow(
 
 
 class _Follower:
+    _recorder: Recorder
+
     def __init__(self, hosted: Hosted, reals: bool) -> None:
         loading.is_eager = False  # the rows are short
         self._hosted, self._rng = hosted, random.Random(0)
         code = list(hosted.code.values())
-        self._twin = Twin(code, Floats.REAL if reals else Floats.UNTOUCHED, BUILTINS)
+        builtins = BUILTINS | watched_builtins(lambda how: self._recorder.escaped(how))
+        self._twin = Twin(code, Floats.REAL if reals else Floats.UNTOUCHED, builtins)
         self._in_reals = Twin(code, Floats.REAL) if reals else None
 
     def record(self, point: Point, choices: Sequence[int], hidden: Case, rho: Fraction) -> Path:
-        hosted, recorder = self._hosted, Recorder(point, choices, hidden)
+        recorder = self._recorder = Recorder(point, choices, hidden)
+        hosted = self._hosted
         result, failure = None, ""
         hosted.calling(True)  # before the twin looks for her modules, which may bear our names
         try:
-            with self._twin:
+            with lazy_numpy(), self._twin:
                 call = hosted.run(recorder.instance, rho, more=recorder.choose, measure=False)
             result = result_of(hosted, call)
-            if call.failure == INFEASIBLE and _depends_on_values(call.returned):
+            if any(isinstance(x, StandIn) for row in call.allocation or () for x in row):
+                result = None
                 recorder.stop("it returns a fraction of an item that depends on the values")
             if call.error is not None:
                 failure = f"{type(call.error).__name__} at {call.place}"
@@ -140,12 +146,3 @@ class _Follower:
             if len(samples) >= _FEWEST_SAMPLES and time.process_time() > until:
                 break
         return path._replace(samples=tuple(samples))
-
-
-def _depends_on_values(returned: Any, depth: int = 2) -> bool:
-    """Whether a matrix, or a dict of bundles, holds a recording number."""
-    if isinstance(returned, StandIn):
-        return True
-    entries = returned.values() if isinstance(returned, Mapping) else returned
-    is_listed = depth > 0 and isinstance(entries, Collection) and getattr(entries, "ndim", 1) > 0
-    return is_listed and any(_depends_on_values(entry, depth - 1) for entry in entries)

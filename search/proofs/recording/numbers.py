@@ -10,15 +10,15 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 from search.proofs.recording.places import is_asked_by_user, is_only_shown, users_line
 from search.proofs.unknowns import ONE, Form
 from search.tracing.twin import StandIn
 from search.tracing.twin_reals import as_real
 
-if TYPE_CHECKING:
-    from search.proofs.recording.recorder import Recorder
+Recorder = Any
+"""That of recorder.py, which makes what is defined here."""
 
 Terms = Mapping[str, int]
 _UNIT: Form = ((ONE, 1),)

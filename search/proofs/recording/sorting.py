@@ -8,15 +8,20 @@ denominator is left to Python.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cmp_to_key
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cmp_to_key, wraps
 from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from search.proofs.recording.numbers import Value, combined, over_one_denominator
 
 _MOST_SORTED = 8
 """The definition of a rank has a clause for each subset of a certain size."""
+_STABLE = 16
+"""NumPy sorts so few objects by insertion, which keeps ties in their order."""
 
 
 class _Listed:
@@ -87,3 +92,45 @@ def _lazy_extreme(usual: Callable[..., Any], sign: int) -> Callable[..., Any]:
 
 
 BUILTINS = {"sorted": lazy_sorted, "max": _lazy_extreme(max, 1), "min": _lazy_extreme(min, -1)}
+
+
+def _along_axis(usual: Callable[..., Any], each: Callable[[list[Any]], Any], axis: Any) -> Any:
+    """NumPy's `usual`, whose default `axis` is given, as `each` of every line of an array."""
+
+    @wraps(usual)
+    def function(array: Any, axis: Any = axis, *more: Any, **named: Any) -> Any:
+        table = np.asarray(array) if type(array) in (list, tuple, np.ndarray) else np.empty(0)
+        lines = table.ravel() if axis is None else table
+        is_ours = table.dtype == object and any(type(x) is Value for x in table.flat)
+        if more or named.keys() - {"kind"} or not is_ours or not isinstance(axis or 0, int):
+            return usual(array, axis, *more, **named)
+        if lines.shape[axis or 0] > _STABLE:
+            return usual(array, axis, **named)
+        return np.apply_along_axis(lambda line: np.array(each(list(line))), axis or 0, lines)[()]
+
+    return function
+
+
+def _place_of(extreme: Callable[..., Any]) -> Callable[[list[Any]], Any]:
+    return lambda line: extreme(range(len(line)), key=line.__getitem__)
+
+
+_NUMPY = {
+    name: (usual := getattr(np, name), _along_axis(usual, each, axis))
+    for name, each, axis in (
+        ("sort", lambda line: np.array(lazy_sorted(line), dtype=object), -1),
+        ("argsort", _place_of(sorted), -1),
+        ("argmax", _place_of(BUILTINS["max"]), None),
+        ("argmin", _place_of(BUILTINS["min"]), None),
+    )
+}
+
+
+@contextmanager
+def lazy_numpy() -> Iterator[None]:
+    """The same for NumPy, which sorts objects by asking of each pair whether they tie, too."""
+    vars(np).update({name: lazy for name, (_, lazy) in _NUMPY.items()})
+    try:
+        yield
+    finally:
+        vars(np).update({name: usual for name, (usual, _) in _NUMPY.items()})

@@ -102,6 +102,7 @@ def assert_foretold(follow, body, top="", like=None):
         "x = dataclasses.replace(instance, values=v[::-1]).values[0][0] < b",
         "try:\n    x = a / 0\nexcept ZeroDivisionError:\n    x = a < b",
         "@functools.cache\ndef worth(j): return v[0][j]\nx = worth(0) < worth(1)",
+        "x = type(v) is tuple and isinstance(int, type) and id(v) and a < b",
         "import colorsys\nx = a < b",
         # Lazy orders.
         "x = sorted([a, b, c]).index(b) == 1",
@@ -109,6 +110,8 @@ def assert_foretold(follow, body, top="", like=None):
         "x = max(range(4), key=[a, b, c, d].__getitem__) % 2",
         "x = min(range(4), key=[a + b, a, 1, d].__getitem__) % 2",
         "x = max(0, a - b) > min([], default=c)",
+        "x = np.sort(v, axis=0)[1, 0] > -np.sort(-np.array(v))[1, 1]",
+        "x = np.argsort([a, b, c])[1] == np.argmin(v) + np.argmax(v, axis=1)[1]",
         # Quotients.
         "x = a and (a - 2 * b) / (a + b) >= F(1, 4) - b / (a + b)",
         "x = a != b and c / (a - b) > 1",
@@ -186,6 +189,8 @@ def test_only_as_much_of_an_order_is_asked_as_is_needed(follow):
             "multiplied": ["a * b > c", "a**2", "np.prod(v) + 1 < 2"],
             "denominators are added": ["a and c and b / a + d / c > 1"],
             "power": ["2**a", "a**0.5"],
+            "`type`": ["type(a) is F and a == 777", "type(rho) in (int, F)"],
+            "`id`": ["id(a) == id(b)"],
             "pickled": ["pickle.dumps(a)"],
             "Budget": ["solver.shares(instance, solver.Budget(work=300))"],
             "cuts divisible": ["solver.maximin_partition(v[0], [True, False], 2)"],
@@ -202,7 +207,6 @@ def test_an_escape_is_unknown_and_names_its_line(follow, cause, expression):
     ("top", "body"),
     [
         ("", "x = a is b"),
-        ("", "x = [a < b, b < a][type(a) is F]"),
         ("", "x = a * F(1, np.int64(2)) > b * F(1, np.int64(2))"),
         ("", "x = random.random() < 0.5"),
         ("odd = False", "global odd; odd = not odd; x = odd"),
