@@ -243,9 +243,10 @@ class Archive:
         return {"entries": [entry.to_json() for entry in entries], "age": self.age - 1}
 
     def choose_rare(self, dice: random.Random) -> Entry | None:
-        """The fewer runs have had a feature, the more often it is chosen."""
+        """The fewer runs have had a feature, and the smaller its entry, the likelier."""
         entries = self.of(COVER)
-        return dice.choices(entries, [1 / e.visits for e in entries])[0] if entries else None
+        odds = [1 / (entry.visits * entry.distance) for entry in entries]
+        return dice.choices(entries, odds)[0] if entries else None
 
     def choose_corner(self, dice: random.Random) -> Entry | None:
         """First an aim, then a number of agents, then a low entry that has not had much time."""

@@ -28,7 +28,7 @@ _SMALL_FIRST = 2
 """The first units keep to at most so many agents more than the fewest."""
 _WIDEN_AFTER = {True: 12, False: 40}
 """Units after which instances get more items, by whether nothing has been found yet."""
-_WIDEN_ODDS = 0.3
+_WIDEN_ODDS = 0.2
 _WIDE_ITEMS = 24
 """Past this, shares of large values can take so long that a call would seem to hang."""
 

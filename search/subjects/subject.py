@@ -129,6 +129,8 @@ class Subject:
         self.takes_rho = hosted.takes_rho
         """Whether rho can change the path. If not, one call tells every rho at which it fails."""
         self.unit = UNIT
+        self.traces_one_in = 1
+        """Before Python 3.12, tracing slows all code that a call runs, by about half."""
         self.repairs = True
         """Whether a descent may turn an assumption that fails."""
         self._number: type = int if self.is_divider and not hosted.predicate else Whole
@@ -152,7 +154,8 @@ class Subject:
         if self._by_shares:
             candidate, shares = self._measured(candidate, rows, flags)
         plain, at_target = Instance.unchecked(rows, flags, shares), rho == self.target
-        run = self._on(self._number, candidate, plain, shares, rho, traced=at_target)
+        traced = at_target and self.counts["held"] % self.traces_one_in == 0
+        run = self._on(self._number, candidate, plain, shares, rho, traced)
         features, lines = self.coverage.take()
         size = candidate.values.size
         self.charge(_CALL_WORK + size + max(lines, self._work_per_value * size))

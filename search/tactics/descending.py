@@ -36,11 +36,14 @@ _NEIGHBOURS = 40
 _SWELLINGS = 1, 30, 100
 _RIVALS, _RIVAL_ODDS = 60, 0.15
 _GAIN = 1e-4
+_TRACED = 10
+"""A descent is not steered by coverage, so only one in so many of its runs is traced."""
 
 
 def descend(hunt: Hunt) -> None:
     """A chain from each start, and then from fresh candidates."""
     dice, fewest = hunt.dice, hunt.space.agents[0]
+    hunt.subject.traces_one_in = _TRACED
     starts = [entry for entry in hunt.orders.starts if entry.is_corner]
     # A step that has done harm with so many agents may do more in another run.
     harmed = [e.agents for e in starts if e.aim == SPARE and e.is_promising and e.agents >= fewest]

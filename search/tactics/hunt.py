@@ -277,6 +277,7 @@ class Hunt:
     def results(self) -> Results:
         subject, counts, steps = self.subject, self.subject.counts.copy(), self.subject.steps.copy()
         events, subject.trials = subject.events.copy(), 10**9  # rounding is no part of the trials
+        subject.traces_one_in = 1
         failures = list(self._failures.values())
         suspects = self._rounded_corners()
         for run in failures:

@@ -226,10 +226,10 @@ def _swapped(count: int, a: int, b: int) -> list[int]:
 
 
 def choose_again(d: Draft) -> None:
-    """Take another option at one choice. Half of the time, those after it are left open."""
-    at = d.dice.randrange(len(d.choices) + 1)
-    option = d.dice.choice((0, 1, 1, 2, 3, 5, d.dice.randrange(100)))
-    d.choices = (*d.choices[:at], option, *d.choices[at + 1 :] * d.chance(0.5))
+    """Take an early option at one choice, or leave it and all after it open."""
+    at, option = d.dice.randrange(len(d.choices) + 1), d.dice.choice((0, 1, 1, 2, 3, 5))
+    later = d.choices[at + 1 :] if d.chance(0.5) else ()
+    d.choices = d.choices[: at or 1] if d.chance(0.3) else (*d.choices[:at], option, *later)
 
 
 def sort_rows(d: Draft) -> None:
