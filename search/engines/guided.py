@@ -109,6 +109,8 @@ def _odds(tally: Tally) -> dict[str, float]:
     """The judge's odds, fitted to the search and to how far it has come."""
     steering, search = tally.judge.steering, tally.search
     odds = {_FORMER_NAMES.get(name, name): weight for name, weight in steering.tactics.items()}
+    if search.question.assume and steering.faithful and "ease" in odds:
+        odds = {"anneal": 2, "ease": 1, "fuzz": 2, "descend": 3}  # no score knows her predicate
     if search.space.values:  # a linear program would leave them; an anneal only moves flags
         spare = sum(odds.pop(name, 0) for name in _NEED_PROGRAMS)
         other = "climb" if steering.faithful else "fuzz"
@@ -119,7 +121,7 @@ def _odds(tally: Tally) -> dict[str, float]:
         raise InputError("--without leaves no tactic for this search")
     if "descend" in odds and any(entry.is_promising for entry in tally.starts):
         return {"descend": 1}
-    if steering.faithful and "anneal" in odds:
+    if steering.faithful and "anneal" in odds and not search.question.assume:
         if "equal" not in search.generators:
             odds["anneal"] /= 4 if tally.eager else 1  # it seldom lands on ties
         elif not any(entry.aim == SCORE for entry in tally.starts):  # the quickest way comes first

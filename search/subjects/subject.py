@@ -18,10 +18,10 @@ from search.algorithms.messages import INCOMPLETE, RATIO, BrokenTest
 from search.question import Question
 from search.subjects.dividers import Play, play
 from search.tracing.coverage import Coverage
-from search.tracing.numbers import TIE, Recorded, reading
+from search.tracing.numbers import MOST_COMPARISONS, TIE, Recorded, TooLong, reading
 from search.tracing.shares import Flags, Row, ShareRecorder, quick_share
 from search.tracing.twin import Floats, Twin
-from search.tracing.words import FAILED, REJECTED, UNDECIDED, Call
+from search.tracing.words import REJECTED, UNDECIDED, Call
 from solver import Budget, Instance, LoneDivider
 from solver.basics.whole import Whole
 from solver.notions import MMS, Due, leftover
@@ -35,6 +35,8 @@ _REPEATED = 64
 """One call in this many is made again on fractions, to see that the code gives the same."""
 _FIRST_OPTIONS = 0.3
 """How often the choices that a candidate leaves open all take the first option, and not any."""
+_ROUNDING = 1e-5
+"""A shortfall this small decides nothing if the allocation came in floats."""
 WAVERS = "wavers"
 
 
@@ -123,9 +125,10 @@ class Subject:
         self.counts: Counter[str] = Counter()
         self.steps: Counter[str] = Counter()
         self.events: Counter[str] = Counter()
-        self.escapes: list[str] = []
-        """Why some runs could not be recorded."""
-        self.is_divider = isinstance(hosted.function, LoneDivider)
+        self.obstacles: Counter[str] = Counter()
+        """Why runs could not be recorded. The empty reason counts those that could."""
+        self.function = hosted.function or PAPER  # with only a predicate of hers
+        self.is_divider = isinstance(self.function, LoneDivider)
         self.takes_rho = hosted.takes_rho
         """Whether rho can change the path. If not, one call tells every rho at which it fails."""
         self.unit = UNIT
@@ -225,7 +228,7 @@ class Subject:
         traced: bool = False,
         mark: Callable[[], int] = int,
     ) -> Call:
-        hosted, script, body, more = self.hosted, candidate.choices, self.hosted.function, None
+        hosted, script, body, more = self.hosted, candidate.choices, self.function, None
         if self.is_divider:
             body = partial(play, body, self.question, script, self.charge, mark)
         elif self._takes_any_option and self.dice.random() > _FIRST_OPTIONS:
@@ -256,7 +259,7 @@ class Subject:
         for due in call.dues if failure in ("", RATIO) else ():
             if (owed := reading(due.owed)) > 0 and (ratio := reading(due.has) / owed) < least:
                 worst, least = due, ratio
-        if least < reading(rho) - TIE:
+        if least < reading(rho) - (_ROUNDING if call.rounded else TIE):
             failure = RATIO
         elif hosted.complete and call.allocation and not failure and leftover(call.allocation):
             failure = INCOMPLETE
@@ -274,7 +277,7 @@ class Subject:
         moves_rho: bool = False,
         locate: Callable[[], Hashable] | None = None,
     ) -> Recording | None:
-        """`run` again on recording numbers, in the twin; `None` if that makes the code raise.
+        """`run` again on recording numbers, in the twin; `None` if that cannot be done.
 
         With `tied`, agents who have the same values share their unknowns.
         """
@@ -295,24 +298,27 @@ class Subject:
         recorder.locate = locate
         # A fixed rho keeps `rho * total` linear. But code that seems to ignore it is watched.
         rho = recorder.unknowns[0] if moves_rho or not self.takes_rho else run.rho
+        obstacle = ""
         try:
             with self._twin, np.errstate(all="ignore"):
-                call = self._call(candidate, instance, rho, False, recorder.comparisons.__len__)
-        except BrokenTest:  # her predicate or notion cannot take recording numbers
-            call = Call()
-            call.status, call.error, call.place = FAILED, TypeError(), "your test"
-        if call.dues and type(call.dues[0].has) is Recorded:  # her own notion gave a ratio
-            del recorder.comparisons[-1]  # the aim says how that compares with rho
-        asked = list(recorder.asked)
-        recorded = self._read(candidate, instance, rho, call)
+                call = self._call(candidate, instance, rho, mark=recorder.comparisons.__len__)
+            if call.dues and type(call.dues[0].has) is Recorded:  # her own notion gave a ratio
+                del recorder.comparisons[-1]  # the aim says how that compares with rho
+            asked = list(recorder.asked)
+            recorded = self._read(candidate, instance, rho, call)
+            if call.error and not run.call.error:
+                obstacle = f"{type(call.error).__name__} on a recording number ({call.place})"
+        except BrokenTest:
+            obstacle = "your predicate or notion cannot take recording numbers"
+        except TooLong:
+            obstacle = f"a call makes over {MOST_COMPARISONS:,} comparisons"
         count = len(recorder.comparisons)
         self.charge(_RECORDING_WORK + _COMPARISON_WORK * count + 2 * n * m + recorder.work)
         if not self.is_divider:  # whose plain runs count their own work
             self._work_per_value = (count / 2 + recorder.work) / (n * m)
-        if not self.takes_rho:
-            self.takes_rho = recorder.involves(0)
-        if call.error and not run.call.error:
-            self.escapes += [f"{type(call.error).__name__} on a recording number ({call.place})"]
+        self.takes_rho = self.takes_rho or recorder.involves(0)
+        self.obstacles[obstacle] += 1
+        if obstacle:
             return None
         return Recording(recorded, recorder, types, scales, shares, asked)
 

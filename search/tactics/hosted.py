@@ -25,10 +25,14 @@ def send(
     starts: Sequence[Entry],
     work: int,
     space: Space | None = None,
+    may_be_eager: bool = True,
 ) -> None:
     if tally.trials_left <= 0:
         return
-    seed, eager = int(tally.rng.integers(2**63)), tally.eager and tally.beat is None
+    seed, eager = (
+        int(tally.rng.integers(2**63)),
+        may_be_eager and tally.eager and tally.beat is None,
+    )
     limits = tally.trials_left, work, tally.clock.seconds_left
     orders = Orders(
         tally.search, space or tally.search.space, seed, *limits, starts, eager, tally.beat
@@ -42,9 +46,11 @@ def send(
         else:
             tally.counts["undecided"] += 1
         return
-    tally.spend(results.counts.pop("work"))
-    if not tally.own_code:  # nor has the hunt asked any predicate of the user's
-        del results.counts["calls"], results.counts["held"]
+    tally.spend(spent := results.counts.pop("work"))
+    if not tally.own_code:
+        del results.counts["calls"]
+    if not tally.search.question.code:
+        del results.counts["held"]
     tally.counts.update(results.counts)
     tally.steps.update(results.steps)
     tally.events.update(results.events)
@@ -55,6 +61,8 @@ def send(
     for suspect in results.suspects:
         if suspect.forms[0][0].size[0] >= fewest:
             _confirm(tally, suspect, tactic.__name__)
+    if eager and results.suspects and not tally.enough and 2 * spent < work:
+        send(tally, tactic, starts, work - spent, space, may_be_eager=False)  # a false alarm
     corners = [entry for entry in results.archive.corners if entry.agents >= fewest]
     corners.sort(key=lambda entry: (not entry.is_promising, entry.distance))
     for place, entry in enumerate(corners[: _SECOND_OPINIONS * (not results.suspects)]):

@@ -155,7 +155,7 @@ class Hunt:
         """Those that apply, as far as the runs so far have shown."""
         subject, aims = self.subject, [*self._written]
         if subject.is_divider:
-            aims += [RHO] if self.hosted.function == PAPER else [RHO, OWN, SPARE]
+            aims += [RHO] if subject.function == PAPER else [RHO, OWN, SPARE]
         elif self.hosted.is_lemma:
             aims += [RHO] * subject.takes_rho
         else:
@@ -285,7 +285,7 @@ class Hunt:
                 suspects.append(Suspect([(run.candidate, self.target)]))
         counts["work"] = self.orders.work - (self.budget.work or 0)
         kept = Archive({entry.cell: entry for entry in self.archive.best(self.dice)})
-        kept.escapes = subject.escapes[:1]
+        kept.escapes = [why for why, count in subject.obstacles.most_common(1) if why and count > 1]
         kept.reachable.update(subject.coverage.reachable)
         kept.reached.update(subject.coverage.reached)
         return Results(counts, steps, events, kept, suspects, self._nearest)

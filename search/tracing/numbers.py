@@ -16,15 +16,22 @@ from typing import Any
 import numpy as np
 
 from search.tracing.twin import StandIn
+from search.tracing.words import Stop
 
 TIE = 1e-12
 """Floats this close, relative to their size, count as equal, as they would if they were exact."""
+MOST_COMPARISONS = 30_000
+"""A longer recording would fill the memory, or take so long that the call seemed to hang."""
 _FEW_STEPS = 100
 """Rounding to a whole number up to this is a branch. Past it, the steps are taken for a slope."""
 
 BELOW, AT_MOST, EQUAL, UNEQUAL = "<", "<=", "==", "!="
 Comparison = tuple["Recorded", str, "Recorded", Hashable]
 """Two numbers, the smaller first; the sign that held between them; and where that was asked."""
+
+
+class TooLong(Stop):
+    """A run has made `MOST_COMPARISONS`."""
 
 
 def reading(x: Any) -> float:
@@ -65,6 +72,8 @@ class Recorder:
         return number if mine else self.constant(number)
 
     def note(self, small: Recorded, sign: str, large: Recorded) -> None:
+        if len(self.comparisons) == MOST_COMPARISONS:
+            raise TooLong
         self.comparisons.append((small, sign, large, self.locate and self.locate()))
 
     def involves(self, unknowns: int | slice) -> bool:
