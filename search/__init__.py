@@ -12,11 +12,11 @@ if TYPE_CHECKING:
     from search.api.check_allocation import Outcome, check_allocation
     from search.api.hunt import Hunt, hunt
     from search.api.prove import Proof, prove
+    from search.api.render import render
     from search.api.shrink import NoFailure, shrink
     from search.api.stating import any_allocation, meets, walk
     from search.api.verify import verify
     from search.readers import read_instance
-    from search.show import render
     from search.tracing.words import Rejected, assume, choose, event, note, target
 
 __all__ = [
@@ -50,7 +50,7 @@ _MODULES = {
     **dict.fromkeys(("Rejected", "assume", "choose", "event", "note", "target"), "tracing.words"),
     **dict.fromkeys(("any_allocation", "meets", "walk"), "api.stating"),
     "read_instance": "readers",
-    "render": "show",
+    "render": "api.render",
     "verify": "api.verify",
 }
 

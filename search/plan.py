@@ -27,7 +27,7 @@ OWN = "own"
 """Among the generators of a search, the user's own."""
 GENERATOR_NAMES = (
     *("uniform", "correlated", "equal", "types", "planted", "thresholds"),
-    *("magnitudes", "sparse"),
+    *("magnitudes", "sparse", "crowded"),
 )
 _FIRST_GENERATORS = GENERATOR_NAMES[:6]
 """The releases that stored no `start` had only these, so for them this list meant: all."""

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from search.algorithms.fairpyx_adapter import Fairpyx
 from solver import InputError, Instance, LoneDivider
 
 Algorithm = Callable[[Instance, Fraction], Any]
@@ -47,6 +46,8 @@ def as_algorithm(function: Any) -> Algorithm:
     if isinstance(function, LoneDivider):
         return algorithm
     if takes := _fairpyx_argument(function):
+        from search.algorithms.fairpyx_adapter import Fairpyx
+
         arity(function, (takes,), style=", as in fairpyx")
         return Fairpyx(function, takes)
     arity(function, _WITH_RHO)

@@ -53,7 +53,7 @@ def answer(
         detail, trace = explain(call.error, folder)
         found = Answer(call.failure, detail, traceback=trace, place=call.place)
     elif call.failure == FALSE:
-        found = Answer(FALSE, "it returns False")
+        found = Answer(FALSE, f"it returns {shown(call.returned)}")
     elif call.failure == INFEASIBLE:
         found = Answer(INFEASIBLE, call.detail, call.allocation, tuple(call.rounded))
     elif call.allocation:

@@ -1,4 +1,7 @@
-"""The process in which the user's code runs. `runner.py` is the other end."""
+"""The process in which the user's code runs. `runner.py` is the other end.
+
+A proof starts several, so whatever needs NumPy is imported only where it is used.
+"""
 
 from __future__ import annotations
 
@@ -22,14 +25,12 @@ from search.algorithms.hosting import Board, Hosted
 from search.algorithms.loading import answer_to_names, load, own_files, unpickle
 from search.algorithms.messages import ALIVE, COMPILING, BrokenTest
 from search.algorithms.probes import Probes
-from search.algorithms.variants import Heartbeat, run_variant
 from search.basics.children import serve
-from search.following.spare import own_kinds, steer
 from search.question import Question
 from search.tracing.words import REJECTED, UNDECIDED, Rejected
 from solver import Budget, InputError, Instance, LoneDivider, Undecided
 from solver.basics.limits import printable
-from solver.notions import MMS, notion_named
+from solver.notions import notion_named
 
 _HELPERS = {"assume": as_predicate, "notion": as_test, "generator": as_generator}
 
@@ -130,10 +131,11 @@ class Host:
         hosted.names = answer_to_names
         sources = {file: "".join(linecache.getlines(file)) for file in hosted.files}
         hosted.untouched = Probes(sources).removed
-        self._old(hosted, question, code)
         facts = {"takes_rho": takes_rho, "statement": hosted.statement}
         if not isinstance(variant := hosted.function, LoneDivider):
             return {**facts, "kinds": None, "replaced": [], "novel": False}
+        from search.scores.spare import own_kinds
+
         own = own_kinds(variant)
         return {
             **facts,
@@ -141,23 +143,6 @@ class Host:
             "replaced": own,
             "novel": bool(variant.choose or own),
         }
-
-    def _old(self, hosted: Hosted, question: Question, code: Any) -> None:
-        from search.following.calling import scopes_in
-
-        def tightest(instance: Instance, allocation: Any) -> list[tuple[Any, Any]]:
-            if hosted.test:
-                return [(hosted.test(instance, allocation) * 1, 1)]
-            most: list[tuple[Any, Any]] = [(0, 0)] * instance.n
-            for has, owed, i, _ in hosted.notion.dues(instance, allocation):
-                if steer(owed) >= steer(most[i][1]):
-                    most[i] = has, owed
-            return most
-
-        folders = {os.path.dirname(os.path.normpath(spec)) for spec, _ in code.values()}
-        hosted.scopes = [scope for folder in folders if folder for scope in scopes_in(folder)]
-        hosted.scopes += [getattr(found, "__globals__", {}) for found in hosted.code.values()]
-        hosted.assume, hosted.dues = hosted.predicate, tightest if question.notion != MMS else None
 
     def _job(self, pickled: bytes) -> tuple[bytes, str | None]:
         """The result, or our own traceback: a job catches what the algorithm raises."""
@@ -201,6 +186,8 @@ class Host:
         """The answer, or `None` if there was none within the budget; and the work left."""
         hosted, budget, body = self._hosted, Budget(), None
         if variant is not None:
+            from search.algorithms.variants import Heartbeat, run_variant
+
             seconds, work, *settings = variant
             budget = Heartbeat(seconds, work, lambda: self._signal(ALIVE))
             body = partial(run_variant, hosted.function, budget, *settings)

@@ -13,7 +13,7 @@ from itertools import count
 from math import lcm
 from typing import Any
 
-from search.following.numbers import Escape, Recorded
+from search.tracing.numbers import Recorded
 from solver import InputError, Instance
 
 Naming = Callable[[str, int], Any]
@@ -107,15 +107,12 @@ class Fairpyx:
 def _their_values(rows: Any) -> Any:
     """Integers are exact, and are what fairpyx's solvers accept. One scale serves all agents.
 
-    Recording numbers have no such scale. They may steer without it, but they prove nothing.
+    The numbers that steer a search go without it. Those of a proof escape when they are scaled.
     """
-    if type(first := rows[0][0]) is not Recorded:
-        scale = lcm(*{v.denominator for row in rows for v in row})
-        return [[int(v * scale) for v in row] for row in rows]
-    if first.recorder.exact:
-        first.recorder.escape = "the values are scaled to integers for fairpyx"
-        raise Escape(first.recorder.escape)
-    return rows
+    if type(rows[0][0]) is Recorded:
+        return rows
+    scale = lcm(*{v.denominator for row in rows for v in row})
+    return [[int(v * scale) for v in row] for row in rows]
 
 
 def _numbered(bundle: Any, items: Mapping[Any, int]) -> Any:

@@ -60,7 +60,6 @@ class Hosted:
     """What a job gets: the user's code, and the one way to `run` it.
 
     `function` is a lemma, an algorithm or a `LoneDivider`; `None` if only a predicate is hers.
-    `scopes` are the globals of the user's modules that name `Fraction`.
     """
 
     is_lemma = False
@@ -89,12 +88,9 @@ class Hosted:
     entering: Callable[[str], None] = staticmethod(lambda role: None)
     """Told the role of the code that runs next, or "" for `function`, so
     that a hang is blamed on the right one."""
-    assume: Any = None
-    dues: Any = None
 
-    def __init__(self, function: Any, board: Board | None = None, scopes: Any = ()) -> None:
-        self.function, self.scopes, self._board = function, scopes, board
-        self.algorithm = function
+    def __init__(self, function: Any, board: Board | None = None) -> None:
+        self.function, self._board = function, board
         self._reader = Reader()
 
     def calling(self, note: Any) -> None:

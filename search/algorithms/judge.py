@@ -116,8 +116,10 @@ class AlgorithmJudge(Judge):
         told = {key: value for key, value in finding.items() if key not in ("why", "origin")}
         fatal = is_slow(finding) or str(finding.get("detail")).startswith(CRASH)
         if self.kinds is None and not fatal and finding["failure"] != NONDETERMINISTIC:
+            from search.algorithms.pinning import pinned  # it needs NumPy and a solver
+
             call = instance_of(finding), Fraction(finding["rho"]), choices_of(finding)
-            for job in (reasons,):
+            for job in reasons, pinned:
                 with suppress(Cut, Undecided):
                     if lines := self.host(job, *call, budget=budget or Budget(_STORY_SECONDS)):
                         told["why"] = told.get("why", []) + lines

@@ -25,10 +25,6 @@ class BrokenTest(InputError):
     """The user's code gave no answer that we can judge by, such as a predicate that raised."""
 
 
-class NotRecurring(InputError):
-    """The code that was given does not fail as the finding says."""
-
-
 class Reentered(BaseException):
     """The file being imported starts a search of its own, so its definitions are all there."""
 

@@ -14,7 +14,6 @@ from search.algorithms.messages import (
     NONDETERMINISTIC,
     RATIO,
     Answer,
-    NotRecurring,
     packed,
 )
 from search.finding import Finding, choices_of, instance_of, notion_of
@@ -102,11 +101,11 @@ def replay(
         return _mismatch(judge, finding, notion)
 
 
-def retell(finding: Mapping[str, Any], spec: Any, notion: Any = None) -> Finding:
+def retell(finding: Mapping[str, Any], spec: Any, notion: Any, where: str) -> Finding:
     """A checked `finding` with the story that `spec` tells now. Raises if it does not recur."""
     with closing(AlgorithmJudge(question_behind(finding, spec, None, notion))) as judge:
         if why := _mismatch(judge, finding, notion):
-            raise NotRecurring(f"the failure does not recur: {why}")
+            raise InputError(f"{where}: the failure does not recur: {why}")
         return judge.explained(dict(finding))
 
 

@@ -27,17 +27,16 @@ class _Unreadable(Exception):
 
 
 def is_verdict(returned: Any) -> bool:
-    """Whether a lemma returned a bool. Raises if it would pass only for not being looked into."""
+    """Whether a lemma returned anything. Raises if that would pass for not being looked into."""
     if returned is None or is_bool(returned):
         return returned is not None
-    unrun = isinstance(returned, Iterator | Awaitable)
-    first = next(iter(returned), None) if not unrun and _is_listing(returned) else None
-    if unrun or is_bool(first) or getattr(getattr(returned, "dtype", None), "kind", "") == "b":
+    unread = isinstance(returned, Iterator | Awaitable) or getattr(returned, "ndim", 0)
+    if unread or (_is_listing(returned) and is_bool(next(iter(returned), None))):
         raise BrokenTest(
             f"your lemma returned a {type(returned).__name__}, which is neither true nor false; "
             "use assert, or return one bool"
         )
-    return False
+    return True
 
 
 def read_allocation(returned: Any, instance: Instance) -> Answer:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from search.algorithms.messages import INFEASIBLE, Answer, packed
-from search.following.spare import spare
+from search.scores.spare import spare
 from solver import Budget, Game, Instance, LoneDivider, Rules, Undecided, solve
 from solver.basics.allocation import infeasibility
 from solver.policies import STUCK, UNKNOWN, play

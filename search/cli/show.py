@@ -33,8 +33,9 @@ def command(path: str, style: str, standalone: bool, seconds: float, **code: str
 
     FINDING is a file, or - for standard input. It is checked first, and refused if it is false.
     """
+    from search.api.render import render
     from search.readers import read_document
-    from search.show import latex, render
+    from search.show import latex
 
     if standalone and style != "latex":
         raise click.UsageError("--standalone goes with --format latex")

@@ -18,7 +18,7 @@ from solver import InputError, Instance
 
 __all__ = ["brief", "describe_steps", "plain", "render"]
 
-_SECONDS = 5.0
+SECONDS = 5.0
 _STYLES = {"text": text.typeset, "markdown": markdown.typeset, "latex": latex.typeset}
 
 
@@ -26,46 +26,30 @@ def render(
     finding: Mapping[str, Any],
     style: str = "text",
     path: str | os.PathLike[str] | None = None,
-    seconds: float = _SECONDS,
+    seconds: float = SECONDS,
     *,
-    lemma: Any = None,
-    algorithm: Any = None,
-    notion: Any = None,
+    replayed: bool = False,
 ) -> str:
     """The finding's story, with no final newline. Given its `path`, it ends with how to replay it.
 
     The finding is checked first, and `InputError` is raised if it is malformed or false. That check
-    and each further question get `seconds`, and are shown as undecided past it. Given the `lemma`
-    or `algorithm` behind it, and any `notion` of the user's own, it runs these to tell why.
+    and each further question get `seconds`, and are shown as undecided past it.
+    `replayed` says that the user's code has just failed again as recorded.
     """
     if style not in _STYLES:
         raise InputError(f"the style is one of {', '.join(_STYLES)}, not {style!r}")
     name = None if path is None else os.fspath(path)
     where = plain(name or "the finding")
-    case = read_case(finding, seconds, where)
-    if lemma is not None or algorithm is not None:
-        case = _retold(case, {"lemma": lemma, "algorithm": algorithm}, notion, where)
+    case = replace(read_case(finding, seconds, where), replayed=replayed)
     with refusing(where):
         return _STYLES[style](tell(case, name, seconds))
 
 
-def _retold(case: Case, code: Mapping[str, Any], notion: Any, where: str) -> Case:
-    from search.algorithms.rerun import retell
-
-    for role in [role for role in code if code[role] is not None and role != case.claim.name]:
-        raise InputError(f"{where}: its claim is {case.claim.name}, so it takes no --{role}")
-    try:
-        told = retell(case.finding, code[case.claim.name], notion)
-    except NotRecurring as error:
-        raise NotRecurring(f"{where}: {error}") from None
-    return replace(case, finding=told, replayed=True)
-
-
 def brief(finding: Mapping[str, Any], path: str) -> str:
     """`render` for a run's summary: of a user's algorithm, it tells only what that did."""
-    case = read_case(finding, _SECONDS, plain(path))
+    case = read_case(finding, SECONDS, plain(path))
     with refusing(plain(path)):
-        return text.typeset(tell(case, path, None if case.claim.own_code else _SECONDS))
+        return text.typeset(tell(case, path, None if case.claim.own_code else SECONDS))
 
 
 def describe_steps(

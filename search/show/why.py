@@ -36,17 +36,16 @@ def blocks(case: Case) -> list[Block]:
     section(say("Its choices, in order:"), lines("chooses") or [listed(indices)] * bool(indices))
     section(say("Its assumptions hold:"), lines("assumes"))
     section(say("Its notes:"), [say("{}", _code(note)) for note in _listed(case, "notes")])
-    pins = [
-        say("{}: {}, in {}", where(pin), _code(pin.get("text")), _code(pin.get("source")))
-        if pin.get("source")
-        else say("{}: {}", where(pin), _code(pin.get("text")))
-        for pin in _reasons(case, "pins")
-    ]
-    section(say("These comparisons pin the instance:"), pins)
-    for _, group in groupby(_reasons(case, "fails"), _place):
-        first, *rest = group
-        opening = say("It fails at {}: {}", where(first), _code(first.get("source")))
-        section(opening, [say("{}", _code(reason.get("text"))) for reason in (first, *rest)])
+    failing = set(map(_place, _reasons(case, "fails")))
+    pins = [pin for pin in _reasons(case, "pins") if _place(pin) not in failing]
+    for opening, reasons in (
+        ("The instance is pinned", pins),
+        ("It fails", _reasons(case, "fails")),
+    ):
+        for _, group in groupby(reasons, _place):
+            first, *rest = group
+            heading = say("{} at {}: {}", opening, where(first), _code(first.get("source")))
+            section(heading, [say("{}", _code(reason.get("text"))) for reason in (first, *rest)])
     return [Heading(say("Why")), *told] if told else []
 
 

@@ -1,1 +1,1 @@
-"""Exhaustive sweeps: a verdict on every instance of a finite class. See docs/results.md."""
+"""Exhaustive sweeps: a verdict on every instance of a finite class. See docs/commands.md."""

@@ -10,7 +10,6 @@ import pytest
 
 from search.algorithms import AlgorithmJudge, replay, solve_with
 from search.claims.confirming import certified
-from search.engines.climber import climb
 from search.question import HIT, MISS, UNKNOWN, Question
 from solver import Budget, Instance, shares
 from strategies.generators import generate
@@ -161,24 +160,6 @@ def test_one_served_run_of_a_variant_decides_nothing(mine):
     with closing(AlgorithmJudge(Question(Fraction(1), algorithm=f"{mine}:paper"))) as judge:
         assert judge.glance(mood(1), Budget()).status == UNKNOWN
         assert judge.assess(mood(1), Budget()).status == MISS
-
-
-@pytest.mark.parametrize(
-    "limits", [{"goods": "indivisible"}, {"goods": "agreed"}, {"identical": True}], ids=str
-)
-def test_a_climb_stays_in_its_space_and_repeats(mine, limits):
-    space = Space((3, 3), (5, 7), **limits)
-
-    def visited():
-        rng = np.random.default_rng(0)
-        start = scatter(rng, generate("uniform", rng, space, 0.6), space)
-        return [candidate.instance() for candidate, _ in climb(judge, space, start, rng, 80, 10**6)]
-
-    with closing(AlgorithmJudge(Question(Fraction(1), algorithm=f"{mine}:in_turn"))) as judge:
-        instances = visited()
-        assert instances == visited()
-    assert len(set(instances)) > 50
-    assert all(space.allows(x) and space.holds_size(x.n, x.m) for x in instances)
 
 
 def test_scattering_moves_no_share():

@@ -51,6 +51,12 @@ def with_rho(instance, rho):
 
 def pairs(rng, n, m):
     return [[int(rng.integers(1, 9))] * m] * n
+
+def fill(instance, rho):
+    import solver
+    if instance.values[0][0] < rho * solver.shares(instance)[0]:
+        return [[0, 1], [2]]
+    return [[0], [1, 2]]
 '''
 
 
@@ -104,6 +110,13 @@ def test_the_scripts_go_through_every_sequence_of_choices_once():
         )
         script = next_choices(call)
     assert seen == [0, 0, 1, 2, 0, 1]
+
+
+@pytest.mark.parametrize("returned", [None, True, 1, False, 0, Fraction(0), [], ""], ids=repr)
+def test_a_lemma_fails_by_returning_anything_false_but_none(returned):
+    assert (run(lambda _: returned, 0).failure == "false") == (
+        returned is not None and not returned
+    )
 
 
 def test_a_rejection_stands_even_if_the_code_swallows_it():
@@ -180,6 +193,15 @@ def test_a_finding_has_the_statement_both_sides_and_the_notes(judge, mine):
     assert "rho" not in story and "paper" not in story
     assert all("too much" in search.render(finding, style) for style in ("markdown", "latex"))
     assert replay({**finding, "choices": [0, 1]}, f"{mine}:moody") == "the lemma holds"
+
+
+def test_the_story_of_an_algorithm_is_in_terms_of_items_and_shares(mine):
+    with closing(AlgorithmJudge(make_question("3/4", algorithm=f"{mine}:fill"))) as judge:
+        finding = judge.assess(Instance([[74, 100, 26], [1, 1, 0]]), Budget()).finding
+        story = " ".join(search.render(judge.explained(finding)).split())
+    assert "to agent 0, item 0 = 74, below 3/4 of her share, 75" in story
+    assert "at line 33: if instance.values[0][0] < rho * solver.shares" in story
+    assert "paper" not in story
 
 
 def test_show_runs_the_lemma_only_when_it_is_given(judge, mine, stress):

@@ -248,20 +248,20 @@ def test_a_faulty_predicate_is_bad_input_but_does_not_stop_a_shrink():
     assert size_of(search.shrink([[5, 2, 1]] * 4, **own)) == (3, 1)
 
 
-def hosted_view(hosted, instance, allocation):
-    return hosted.assume(instance), hosted.dues(instance, allocation), hosted.complete
+def hosted_view(hosted, instances):
+    calls = [hosted.run(instance, 1) for instance in instances]
+    return [(call.status, call.failure, [due[:2] for due in call.dues]) for call in calls]
 
 
-@pytest.mark.parametrize(
-    ("notion", "dues"), [("ef", [(1, 5), (1, 2)]), ("mine.py:evenness", [(Fraction(1, 2), 1)])]
-)
-def test_a_job_sees_the_notion_and_the_predicate(notion, dues):
-    asked = make_question(
-        algorithm="mine.py:turns", notion=notion, assume="mine.py:positive", complete=True
-    )
+@pytest.mark.parametrize("notion", ["ef", "mine.py:evenness"])
+def test_a_job_runs_the_predicate_the_algorithm_and_the_notion_as_the_judge_does(notion):
+    asked = make_question(algorithm="mine.py:turns", notion=notion, assume="mine.py:positive")
+    instances = [Instance([row, [1, 1, 1]]) for row in ([2, 1, 0], [1, 2, 3])]
     with closing(open_judge(asked)) as judge:
-        instance = Instance([[1, 2, 3], [2, 1, 0]])
-        assert judge.host(hosted_view, instance, [[1, 0, 0], [0, 1, 1]]) == (False, dues, True)
+        outside, (status, failure, dues) = judge.host(hosted_view, instances)
+        ratio = judge.assess(instances[1], Budget()).finding["ratio"]
+    assert (outside, status, failure) == (("rejected", None, []), "failed", "ratio")
+    assert str(min(Fraction(has) / owed for has, owed in dues)) == ratio
 
 
 def test_an_exception_says_where_it_was_raised():
