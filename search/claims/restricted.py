@@ -62,6 +62,9 @@ class Restricted(Judge):
         return assessment
 
     def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
+        if self._runner and self.question.assume:  # beside the predicate, so that it steers
+            result: T = self._runner.host(job, arguments, budget or Budget())
+            return result
         return self._judge.host(job, *arguments, **({"budget": budget} if budget else {}))
 
     def close(self) -> None:

@@ -8,9 +8,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from search.algorithms.messages import NotRecurring
 from search.show import latex, markdown, text
-from search.show.case import Case, read_case, refusing
+from search.show.case import read_case, refusing
 from search.show.run import Run, read_moves
 from search.show.story import tell
 from search.show.text import plain
