@@ -11,6 +11,7 @@ import time
 import tracemalloc
 from collections import Counter
 from fractions import Fraction
+from itertools import cycle, islice
 from math import log
 from unittest.mock import patch
 
@@ -24,6 +25,7 @@ from solver.game import DIVIDE, ONE_AGENT, TWO_AGENT
 from solver.guarantees import TWO_THIRDS
 from solver.optimal import run_two_thirds
 from strategies import Space, frontier_family, generate, paper_family
+from strategies.crowded import crowded, crowded_size
 
 EPS = Fraction(1, 100)
 
@@ -120,14 +122,16 @@ def reach(quick: bool) -> None:
     print(f"| generator, {draws} draws of 2 to 8 agents | with a cut | with a crowded cut |")
     print("|---" * 3 + "|")
     ordinary = ("uniform", "correlated", "equal", "types", "planted", "thresholds")
-    for label, names in ((", ".join(ordinary), ordinary), ("crowded", ("crowded",))):
-        rng, cut, crowded = np.random.default_rng(0), 0, 0
-        for draw in range(draws):
-            instance = generate(names[draw % len(names)], rng, space, 2 / 3).instance()
+    rng = np.random.default_rng(0)
+    usual = [generate(name, rng, space, 2 / 3) for name in islice(cycle(ordinary), draws)]
+    aimed = [crowded(rng, *crowded_size(rng, space), 2 / 3) for _ in range(draws)]
+    for label, candidates in ((", ".join(ordinary), usual), ("crowded", aimed)):
+        cut = crowds = 0
+        for instance in (candidate.instance() for candidate in candidates):
             game = Game(instance, shares(instance), TWO_THIRDS, plain=True)
             system = run_two_thirds(game).system
-            cut, crowded = cut + (system.t > 0), crowded + bool(system.crowded)
-        print(f"| {label} | {cut / draws:.1%} | {crowded / draws:.1%} |", flush=True)
+            cut, crowds = cut + (system.t > 0), crowds + bool(system.crowded)
+        print(f"| {label} | {cut / draws:.1%} | {crowds / draws:.1%} |", flush=True)
 
 
 def main(quick: bool) -> None:

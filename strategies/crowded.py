@@ -39,7 +39,7 @@ def crowded_size(rng: np.random.Generator, space: Space) -> tuple[int, int]:
 def _flags(rng: np.random.Generator, n: int, m: int, t: int) -> NDArray[np.bool_]:
     """Each agent divides up to t of a few common items, and two or so that are dealt out to her."""
     items = rng.permutation(m)
-    common, private = np.split(items, [min(m, t + rng.integers(2))])
+    common, private = np.split(items, [min(m, t + int(rng.integers(2)))])
     flags, dealt = np.zeros((n, m), np.bool_), 0
     strays = rng.choice((0, 0.1, 0.4))
     for row in flags:

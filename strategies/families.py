@@ -68,10 +68,11 @@ def global_family(n: int, rho: object) -> Instance:
     t, extra = divmod(n - 2, 3)
     m, plain, picks = 5 * t + 3, guarantee(n), range(t, 3 * t)
     eta = (rho - plain) / 10
-    values, divisible = [], []
+    values: list[list[Fraction]] = []
+    divisible: list[set[int]] = []
     for j in range(t):
         liked = {j: rho - 2 * eta, t + 2 * j: rho - eta, t + 2 * j + 1: rho - eta}
-        other = (3 * t + 2 - sum(liked.values())) / (m - 3)
+        other = Fraction(3 * t + 2 - sum(liked.values()), m - 3)
         values += 2 * [[liked.get(e, other) for e in range(m)] + [Fraction(1)] * extra]
         divisible += 2 * [{j, *picks}]
     for j in range(t + 2):

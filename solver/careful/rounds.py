@@ -170,20 +170,13 @@ def open_subset(hard: HardState, core: Core, w: list[int], e: int) -> Round:
     p, pair = len(picks), hard.threatened(core)[:2]
     members = {i: hard.member(i, core, e) for i in pair}
     round_ = Round(hard, e, f"section 6, p {'<= 2' if p <= 2 else '= 3' if p == 3 else '>= 4'}")
-    if p == 3:
-        costs = (
-            (layouts[a].cost(z, e), layouts[b].cost(y, e), z, y)
-            for a, b in permutations(pair)
-            for z, y in permutations(picks, 2)
-        )
-        _, _, z, y = min(costs, key=lambda cost: (cost[0] + cost[1], cost[0]))
-        picks = [z, y, *_without(picks, z, y)]
-    elif p >= 4:
-        able = [layout for layout in layouts.values() if e in layout.loose]
-        z = min(picks, key=lambda x: min(layout.cost(x, e) for layout in able))
-        picks = [z, *_without(picks, z)]
     if p >= 3:
-        members |= _lacking_one(hard, _without(w, picks[0]), e)
+        able = [j for j, layout in layouts.items() if e in layout.loose]
+        _, z, j = min((layouts[j].cost(z, e), z, j) for z in picks for j in able)
+        # The order of the other picks matters only for p = 3: the cheaper for l comes first.
+        other = layouts[_without(pair, j)[0]]
+        picks = [z, *sorted(_without(picks, z), key=lambda y: other.cost(y, e))]
+        members |= _lacking_one(hard, _without(w, z), e)
     for last in round_.play_in_pairs(picks):
         fillers = [round_.fresh(member.fillers, [last]) for member in round_.active(members)]
         round_.play(*((last, filler) for filler in fillers))
@@ -219,5 +212,5 @@ def _lacking_one(hard: HardState, closed: list[int], e: int) -> dict[int, Member
     return members
 
 
-def _without(pieces: Sequence[int], *gone: int) -> list[int]:
-    return [x for x in pieces if x not in gone]
+def _without(members: Sequence[int], gone: int) -> list[int]:
+    return [x for x in members if x != gone]
