@@ -68,7 +68,7 @@ class Adversarial(Claim):
     policies: tuple[str, ...] = ("adversarial", "first", "random")
     # A stuck run shows up early or not at all, so a shrink candidate gets little work.
     steering = Steering(
-        Score(), {"anneal": 9, "scatter": 1, "ease": 6, "follow": 1}, try_work=(2000, 150)
+        Score(), {"anneal": 9, "scatter": 1, "ease": 6, "descend": 1}, try_work=(2000, 150)
     )
 
     def pose(self, question: Question, policy: str | None) -> Question:

@@ -5,8 +5,9 @@ from fractions import Fraction as F
 
 import pytest
 
-from search.following.numbers import Recorder
-from solver import InputError, Instance, LoneDivider, Position, shares, solve, walk
+from search.tracing.numbers import reading
+from solver import InputError, Instance, LoneDivider, Position, solve, walk
+from tests.solver.recording import recorded
 
 X = Instance([[2] * 6 + [1]] * 4, [[True] * 7] * 2 + [[False] * 4 + [True] * 3] * 2)
 
@@ -68,8 +69,5 @@ def test_recording_numbers_see_the_same_run():
             for i in now.active:
                 yield from (now.total(i), *now.partition(i, "lemma-2").worths)
 
-    flat = Recorder([*X.values[0], shares(X)[0]]).unknowns
-    recorded = Instance.unchecked([flat[:7]] * 4, X.divisible, flat[7:] * 4)
     for seed in range(3):
-        readings = [worth.reading for worth in seen(recorded, seed)]
-        assert readings == pytest.approx(list(seen(X, seed)))
+        assert list(map(reading, seen(recorded(X), seed))) == pytest.approx(list(seen(X, seed)))

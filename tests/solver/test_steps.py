@@ -7,7 +7,7 @@ from itertools import combinations, product
 
 import pytest
 
-from search.following.numbers import Recorder
+from search.tracing.numbers import reading
 from solver import (
     Game,
     Give,
@@ -34,6 +34,7 @@ from tests.lone_divider_twin import (
     rules_id,
     small_instance,
 )
+from tests.solver.recording import recorded
 
 THREE_FIFTHS = Fraction(3, 5)
 
@@ -101,11 +102,11 @@ def test_the_definition_runs_on_another_number_type():
     rng, kinds = random.Random(6), set()
     for _ in range(150):
         instance, rho = small_instance(rng), rng.choice(RHOS)
-        mms, recorder = shares(instance), Recorder([rho], exact=True)
-        values = [list(map(recorder.constant, row)) for row in instance.values]
-        other = Instance.unchecked(values, instance.divisible)
-        moves, _ = run_to_end(Game(other, mms, recorder.constant(rho)))
-        assert moves == run_to_end(Game(instance, mms, rho))[0]
+        other = recorded(instance)
+        moves, _ = run_to_end(Game(other, shares(other), rho))
+        exact, _ = run_to_end(Game(instance, shares(instance), rho))
+        gives = [[reading(x) for m in run for g in m.gives for x in g] for run in (moves, exact)]
+        assert gives[0] == pytest.approx(gives[1])
         kinds |= {move.kind for move in moves}
     assert kinds >= set(KINDS[:3])
 

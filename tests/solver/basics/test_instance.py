@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from search.following.numbers import Recorder
+from search.tracing.numbers import Recorder
 from solver import InputError, Instance, as_instance
 from solver.basics.rationals import parse_rho, rational
 
@@ -162,7 +162,7 @@ def test_anything_else_is_refused_by_place_and_cause(arguments, message):
 
 
 def test_a_row_of_recording_numbers_is_checked_for_signs_on_the_record():
-    recorder = Recorder([2, 7], exact=True)
+    recorder = Recorder([2, 7], [1, 1])
     a, b = recorder.unknowns
     assert Instance([[a, 9 - b, "1/2"]]).values[0][2] == Fraction(1, 2)
     assert len(recorder.comparisons) == 2

@@ -11,7 +11,7 @@ import pytest
 
 import solver
 from benchmarks.approx import SHARE, loose_bounds, thresholds
-from search.following.numbers import Recorder
+from search.tracing.numbers import reading
 from solver import Budget, Game, Instance, approximate_two_thirds, oracle, shares, two_thirds
 from solver.approx import share_upper_bound
 from solver.basics.allocation import infeasibility, ratios, worst_ratio
@@ -23,6 +23,7 @@ from solver.variant import allocation_of
 from strategies import Space, two_thirds_family
 from strategies.crowded import crowded, crowded_size
 from tests.conftest import ROOT
+from tests.solver.recording import recorded
 from tests.solver.test_approx import overestimated
 from tests.solver.test_theorem import draw
 
@@ -129,11 +130,7 @@ def test_picks_that_ignore_the_watchers_break_a_named_lemma(monkeypatch):
 
 def test_recording_numbers_give_the_same_allocation():
     for instance in [*mixed(5, 4), CORPUS["two-thirds-crowded-cut"]]:
-        n, m = instance.n, instance.m
-        flat = Recorder([*sum(instance.values, ()), *shares(instance)]).unknowns
-        rows = [flat[i * m : (i + 1) * m] for i in range(n)]
-        recorded = two_thirds(Instance.unchecked(rows, instance.divisible, flat[n * m :]), 1)
-        readings = [getattr(x, "reading", x) for row in recorded for x in row]
+        readings = [reading(x) for row in two_thirds(recorded(instance), 1) for x in row]
         assert readings == pytest.approx(sum(two_thirds(instance), ()))
 
 
