@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import ast
 import random
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from fractions import Fraction
@@ -20,24 +20,16 @@ from search.proofs.recording.ordinary import Sample, repeat
 from search.proofs.sources import home_of
 from solver import Budget
 
-_PROCESSES, _WARY_PROCESSES = 3, 16
-"""The second is for code whose text suggests a set or chance. If one order in two goes wrong, it
-is then missed once in 65,536 times."""
-_SUSPECTS = {
-    "set",
-    "frozenset",
-    "keys",
-    "random",
-    "secrets",
-    "uuid",
-    "hash",
-    "id",
-    "time",
-    "getpid",
-}
-_SIMPLEST = 10
-_AT_ONCE, _SECONDS = 3, 0.1
-"""So many processes run together, and each gets so much processor time for its calls."""
+_PROCESSES, _WARY_PROCESSES = 2, 16
+"""The second is for code whose text suggests chance, or a set of texts or objects. If one order in
+two goes wrong, it is then missed once in 65,536 times."""
+_CHANCE = {"random", "secrets", "uuid", "hash", "id", "time", "datetime", "getpid", "urandom"}
+_SETS = {"set", "frozenset", "keys", "networkx", "Set", "SetComp"}
+_UNORDERED = {"str", "chr", "object", "Enum", "ClassDef", "JoinedStr", "a text"}
+"""Words for things whose hash differs from one process to the next."""
+_AT_ONCE, _SECONDS, _PART_OF_PROOF = 3, 0.04, 0.1
+"""So many processes run together. For its calls each gets so much processor time, or more if that
+leaves all of them within this part of the proof's."""
 
 
 def examine(attempt: Attempt, budget: Budget) -> None:
@@ -45,22 +37,19 @@ def examine(attempt: Attempt, budget: Budget) -> None:
     statement, samples = attempt.statement, attempt.samples
     question = statement.question()
     texts = [(home_of(question) / name).read_text(errors="replace") for name in attempt.sources]
-    wary = not texts or any(map(_is_suspect, texts))
+    wary = not texts or _is_suspect(texts)
     seeds = range(1, 1 + (_WARY_PROCESSES if wary else _PROCESSES)) if samples else range(0)
     obstacles: list[str] = []
-    # These go first, so that a disagreement is easy to read if it can be.
-    simplest = sorted(samples, key=lambda sample: sample.unit + max(map(max, sample.rows)))[
-        :_SIMPLEST
-    ]
+    seconds = max(_SECONDS, _PART_OF_PROOF * attempt.seconds / max(1, len(seeds)))
 
     def in_process(seed: int) -> int:
         if obstacles:
             return 0
-        shuffled = simplest + random.Random(seed).sample(samples, len(samples))
+        shuffled = random.Random(seed).sample(samples, len(samples))
         with closing(AlgorithmJudge(question, hash_seed=seed, budget=budget)) as judge:
             try:
                 calls, sample, chance = judge.host(
-                    repeat, shuffled, statement.rho, _SECONDS, budget=budget
+                    repeat, shuffled, statement.rho, seconds, budget=budget
                 )
             except Cut as cut:
                 obstacles.append(f"in a fresh process, with PYTHONHASHSEED={seed}, {cut}")
@@ -86,15 +75,26 @@ def examine(attempt: Attempt, budget: Budget) -> None:
         )
 
 
-def _is_suspect(source: str) -> bool:
+def _is_suspect(sources: Iterable[str]) -> bool:
     """This decides only how hard to look."""
     try:
-        nodes = list(ast.walk(ast.parse(source)))
+        words = {word for source in sources for word in _words(ast.parse(source))}
     except (SyntaxError, ValueError):
         return True
-    fields = "id", "attr", "name", "module"
-    words = {getattr(node, field, None) for node in nodes for field in fields}
-    return bool(words & _SUSPECTS) or any(isinstance(x, ast.Set | ast.SetComp) for x in nodes)
+    return bool(words & _CHANCE or (words & _SETS and words & _UNORDERED))
+
+
+def _words(node: ast.AST) -> Iterator[str]:
+    """The names and the kinds of node, but for docstrings and the text of errors."""
+    if isinstance(node, ast.Raise) or (
+        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    ):
+        return
+    yield "a text" if type(getattr(node, "value", None)) is str else type(node).__name__
+    for field in ("id", "attr", "name", "module"):
+        yield from str(getattr(node, field, "")).split(".")
+    for child in ast.iter_child_nodes(node):
+        yield from _words(child)
 
 
 def dissent(sample: Sample, remarks: Mapping[str, str]) -> str:

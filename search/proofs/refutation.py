@@ -10,10 +10,11 @@ from typing import Any
 from search.algorithms.messages import HANG, MEMORY
 from search.claims import open_judge
 from search.claims.confirming import Disagreement, certified
+from search.claims.restricted import Restricted
 from search.finding import Finding, choices_of, stamp
 from search.proofs.attempt import Attempt
 from search.proofs.statement import Statement
-from search.question import MISS, Assessment, Judge
+from search.question import MISS, OUTSIDE, Judge
 from solver import Budget, Instance
 from solver.basics.scaling import integer_row, integer_rows
 
@@ -22,17 +23,15 @@ _LAST_SECONDS = 1.5
 """A counterexample that is found as the time runs out gets so long to be confirmed."""
 
 
-class _Within(Judge):
+class _Within(Restricted):
     """Only an instance of the class refutes a statement about the class."""
 
     def __init__(self, judge: Judge, statement: Statement) -> None:
-        self.question, self.steering = judge.question, judge.steering
-        self._judge, self._statement = judge, statement
+        super().__init__(judge, asks_predicate=True)
+        self._statement = statement
 
-    def assess(self, instance: Instance, budget: Budget) -> Assessment:
-        covered = self._statement.covers(instance)
-        judge = self._judge.choosing(self.choices)
-        return judge.assess(instance, budget) if covered else Assessment(MISS)
+    def _passes(self, instance: Instance, budget: Budget) -> bool:
+        return self._statement.covers(instance)
 
 
 def finding_for(refuted: Attempt, rho: Fraction, budget: Budget, shrink: bool) -> Finding | None:
@@ -66,7 +65,7 @@ def finding_for(refuted: Attempt, rho: Fraction, budget: Budget, shrink: bool) -
                 finding = stamp(assessment.finding, engine="prove")
                 finding = _shrunk(finding, judge, statement, budget) if shrink else finding
                 return inner.explained(finding, budget.within(_SHRINK_SECONDS))
-            if assessment.status == MISS and not statement.subject:
+            if assessment.status in (MISS, OUTSIDE) and not statement.subject:
                 raise Disagreement(f"this is no counterexample after all: {instance.to_json()}")
             confirming.spend(0)
     return None

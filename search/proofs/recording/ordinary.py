@@ -18,6 +18,8 @@ from solver.oracle import loading
 HOLDS, EXCLUDED = "holds", "excluded"
 Result = Any
 """An allocation; `HOLDS`, of a lemma; `EXCLUDED`, if an assumption fails; or `None`, a failure."""
+_FEWEST = 12
+"""Calls that a fresh process makes, however slow they are."""
 
 
 class Sample(NamedTuple):
@@ -61,14 +63,16 @@ def repeat(
     with hosted.untouched():
         for calls, sample in enumerate(samples, 1):
             if ordinary_result(hosted, sample, rho) != sample.result:
-                return calls, sample, False
+                simplest = sorted(samples, key=lambda s: s.unit + max(map(max, s.rows)))[:_FEWEST]
+                wrong = (s for s in simplest if ordinary_result(hosted, s, rho) != s.result)
+                return calls, next(wrong, sample), False  # one that is easy to read, if any
             # A rare accident would not show in the results. But code that seeds a generator leaves
             # it in the same state after the same call, and code that does not, does not.
             if dice != (dice := _dice()):
                 ordinary_result(hosted, sample, rho)
                 if dice != _dice():
                     return calls, sample, True
-            if time.process_time() > until:
+            if calls >= _FEWEST and time.process_time() > until:
                 break
     return calls, None, False
 
