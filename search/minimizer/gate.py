@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -34,6 +35,12 @@ _SLOW = 700_000
 """The work that a hang or a flood of memory counts for."""
 _OTHER_CHOICES = 4000
 """Work for other choices than the finding's, on one instance: about a dozen calls."""
+
+
+def _is_by_a_hair(finding: Finding) -> bool:
+    """Code with a tolerance, such as 1e-9, fails by that much. It is another fault than a wide
+    miss, and needs long values, so the one is never shrunk to the other."""
+    return failure_of(finding) == "ratio" and Fraction(finding["rho"]) - ratio_of(finding) < 1e-6
 
 
 def _key(instance: Instance, choices: Choices) -> tuple[int, ...]:
@@ -108,13 +115,6 @@ class Gate:
     def offer_any(self, candidates: Iterable[tuple[Values, Flags]]) -> bool:
         return any(self.offer(values, flags) for values, flags in candidates)
 
-    def reconsider(self, found: Finding | None) -> bool:
-        """`offer` the case of a finding that was made at another rho."""
-        if found is None:
-            return False
-        instance = instance_of(found)
-        return self.offer(integer_rows(instance), instance.divisible, choices_of(found))
-
     def consider(self, found: Finding | None) -> bool:
         """As `offer`, for what a judge has found."""
         if found is not None and is_slow(found):
@@ -122,6 +122,8 @@ class Gate:
         if found is None or failure_of(found) != failure_of(self.finding):
             return False
         if self.keep_ratio and ratio_of(found) > ratio_of(self.finding):
+            return False
+        if _is_by_a_hair(found) and not _is_by_a_hair(self.finding):
             return False
         instance = instance_of(found)
         if not self._allows(instance, choices_of(found)):

@@ -28,7 +28,7 @@ def _deletions(gate: Gate) -> Iterator[Edit]:
     if gate.judge.steering.quick_misses or n * m <= 2 * _SMALL:
         groups += [(range(n // 2, n), range(m // 2, m)), (range(n // 2), range(m // 2))]
         groups += [([i], []) for i in range(n)] + [([], [j]) for j in range(m)]
-    if n * m <= _SMALL:
+    if n * m <= _SMALL * (3 if gate.judge.steering.quick_misses else 1):
         groups += [([i], [j]) for i, j in product(range(n), range(m))]
     for agents, items in groups:
         if len(agents) < n and len(items) < m:

@@ -12,10 +12,11 @@ from fractions import Fraction
 import numpy as np
 
 from search.engines.findings import search_anew, smaller_integers
-from search.finding import is_slow, ratio_of
+from search.finding import Finding, choices_of, instance_of, is_slow, ratio_of
 from search.minimizer.gate import Gate
-from search.minimizer.passes import delete
+from search.minimizer.passes import delete, round_values
 from search.scores.annealer import Annealer
+from solver import Instance
 from solver.basics.scaling import integer_rows
 from strategies.candidate import Candidate
 from strategies.resize import resize
@@ -24,8 +25,12 @@ from strategies.space import MAX_AGENTS, MAX_ITEMS, Space
 _PATIENCE = 30_000
 """Work without a success, for each value in the instance, after which annealing gives up."""
 _CLIMB_WORK = 30_000
-_SEARCH_WORK = 60_000, 300_000
-"""For each smaller size of a user's code: first a glance at all, then a longer look."""
+_LOOKS = (60_000, 0), (300_000, 8), (300_000, 12), (600_000, 12)
+"""The work for one search of a user's code at each smaller size, and the fewest values that an
+instance must have to be worth it."""
+_HITS = 4
+"""A search goes on past so many hits that are of no use, as when they fail in another way."""
+_SHORT = 999
 _PROGRAM_WORK = 20_000
 _HAIR = Fraction(1, 10**9)
 
@@ -34,10 +39,14 @@ def along_the_path(gate: Gate) -> None:
     """Take the least integers that the linear program of the failing path allows."""
     if gate.solved != (size := gate.key[:2]):
         gate.solved = size
-        for instance in smaller_integers(gate.judge, gate.finding, gate.keep_ratio):
-            if gate.offer(integer_rows(instance), instance.divisible):
-                break
-        gate.budget.spend(_PROGRAM_WORK * (not gate.judge.steering.faithful))
+        _offer_least(gate, gate.finding)
+
+
+def _offer_least(gate: Gate, found: Finding, *fallback: Instance) -> bool:
+    instances = [*smaller_integers(gate.judge, found, gate.keep_ratio), *fallback]
+    kept = any(gate.offer(integer_rows(x), x.divisible, choices_of(found)) for x in instances)
+    gate.budget.spend(_PROGRAM_WORK * (not gate.judge.steering.faithful))
+    return kept
 
 
 def repair(gate: Gate) -> None:
@@ -47,21 +56,24 @@ def repair(gate: Gate) -> None:
     if steering.score:
         _anneal_smaller(gate, _PATIENCE // (1 if steering.faithful else 10))
     if not (steering.score and steering.faithful):
-        reserve = (gate.budget.work or 0) // 4  # for the values of whatever is found
+        reserve = (gate.budget.work or 0) // 6  # for the values of whatever is found
         while any(_search(gate, *attempt, reserve) for attempt in _attempts(gate)):
             delete(gate)
+            round_values(gate)
             along_the_path(gate)
     gate.repaired = gate.instance.n, gate.instance.m
 
 
 def _attempts(gate: Gate) -> Iterator[tuple[Space, int]]:
-    """The fewest agents, one agent less, and fewer items."""
+    """The fewest agents, one agent less, fewer items, and for long values this very size."""
     n, m = min(gate.instance.n, MAX_AGENTS), min(gate.instance.m, MAX_ITEMS)
     fewer = sorted({k for k in (gate.fewest_agents, n - 1) if gate.fewest_agents <= k < n})
     sizes = [((k, k), (min(k, m), min(m, 4 * k))) for k in fewer]
     sizes += [((n, n), (max(1, m - 3), m - 1))] * (m > 1)
-    for work in _SEARCH_WORK:
-        for agents, items in sizes:
+    if max(map(max, gate.values)) > _SHORT:
+        sizes.append(((n, n), (m, m)))
+    for work, fewest_values in _LOOKS:
+        for agents, items in sizes if n * m >= fewest_values else ():
             yield replace(gate.space, agents=agents, items=items), work
 
 
@@ -71,12 +83,17 @@ def _search(gate: Gate, space: Space, work: int, reserve: int) -> bool:
     judge = gate.judge
     if gate.keep_ratio:  # only a hit at this rho is as bad as the finding
         judge = judge.at(min(judge.question.rho, max(ratio_of(gate.finding), Fraction(0)) + _HAIR))
-    near = Candidate.near(gate.instance)
-    starts = [resize(gate.rng, near, space.agents[0], m) for m in space.item_range(0)]
-    found = search_anew(judge, space, gate.rng, work, [s.within(space).instance() for s in starts])
-    kept = gate.consider(found) if judge is gate.judge else gate.reconsider(found)
-    gate.budget.spend(work // 4 if kept else work)
-    return kept
+    near, n = Candidate.near(gate.instance), space.agents[0]
+    starts = [resize(gate.rng, near, n, m) for m in space.item_range(n) if (n, m) != near.size]
+    given = [start.within(space).instance() for start in starts]
+    for _ in range(_HITS):
+        found = search_anew(judge, space, gate.rng, work, given)
+        if found and _offer_least(gate, found, instance_of(found)):
+            return True
+        gate.budget.spend(work // _HITS if found else work)
+        if not found:
+            break
+    return False
 
 
 def _anneal_smaller(gate: Gate, patience: int) -> None:

@@ -132,6 +132,8 @@ class Ledger:
             if unit["kind"] == SHRINK:
                 if report["cut_short"]:
                     self._add({**unit, **shrink})
+                elif self.schedule.deserves_another_try(unit, finding):
+                    self._add({**unit, **shrink, "tries": unit.get("tries", 1) + 1})
                 if name in self.findings and "why" in finding:
                     self.retold[name] = finding
             elif name not in self.findings:

@@ -8,7 +8,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from search.claims import claim_named
-from search.finding import Finding
+from search.finding import Finding, is_slow, size_of
 from search.plan import ENGINES, Search
 from search.schedules.account import Account
 
@@ -21,6 +21,8 @@ _BEHIND_SHRINKS = 12
 """More units while a shrink is under way: it is slow, and holds up those that come after it."""
 _FREE_FINDINGS = 4
 """Until a search has this many findings of a kind, a hit need not beat them to be kept."""
+_SMALL, _TRIES = 16, 3
+"""A finding with more values than this is shrunk again, up to so many times in all."""
 _FIRST_CALLS = 100
 """A user's code may be slow, so its units start with so many trials, and then double."""
 
@@ -86,3 +88,10 @@ class Schedule:
         busy = any(unit["kind"] == SHRINK and unit["search"] == place for unit in pending)
         second_try = merit.rank < _FREE_FINDINGS and not busy
         return [False] * (merit.smallest or second_try) + [True] * merit.worst or None
+
+    def deserves_another_try(self, shrink: Unit, result: Finding) -> bool:
+        """A user's code gets little work for each shrink, and luck decides at the smaller sizes."""
+        n, m = size_of(result)
+        wanted = claim_named(result["claim"]).own_code and not is_slow(result)
+        for_size = not shrink["keep_ratio"] and "agents" not in shrink
+        return wanted and for_size and n * m > _SMALL and shrink.get("tries", 1) < _TRIES
