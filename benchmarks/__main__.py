@@ -9,6 +9,7 @@ import click
 NAMES = (
     "slips",
     "catches",
+    "tactics",
     "lemmas",
     "calls",
     "oracle",

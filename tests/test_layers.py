@@ -32,7 +32,7 @@ ORDER = """
     search.attacks  search.algorithms.messages  search.algorithms.errors
     search.algorithms.returns
     search.scores  search.algorithms.hosting  search.claims.confirming
-    search.subjects  search.following
+    search.subjects
     search.aims
     search.corners
     search.algorithms
