@@ -20,6 +20,11 @@ EXAMPLES = shlex.quote(str(Path(__file__).parent.parent / "examples"))
 WHOLE = "--goods indivisible"
 LONGEST = f"{WHOLE} --identical --algorithm {EXAMPLES}/longest_first.py:longest_first"
 ROBIN = f"--algorithm {EXAMPLES}/round_robin.py:round_robin"
+NATURAL = shlex.quote(str(Path(__file__).parent / "natural"))
+PUBLISHED = f"{WHOLE} --ordered --algorithm {NATURAL}"
+PAIR, PICKING = (
+    f"--lemma {EXAMPLES}/lemmas.py:{x}" for x in ("pair_is_safe", "balanced_picking_is_ef1")
+)
 SMALL = "--rho 2/3 --small-items"
 
 QUICK = (
@@ -29,11 +34,17 @@ QUICK = (
     ("small items, 2/3", "5", "8", SMALL, "proved"),
     ("longest first, ordered, 4/5", "3", "8", f"--rho 4/5 --ordered {LONGEST}", "proved"),
     ("round robin, ef1", "2", "5", f"--notion ef1 {ROBIN}", "proved"),
+    ("gmt, ordered, 2/3", "3", "6", f"--rho 2/3 {PUBLISHED}/gmt.py:gmt", "proved"),
+    ("agst, ordered, 3/4", "3", "6", f"--rho 3/4 {PUBLISHED}/agst.py:agst", "proved"),
+    ("bk, ordered, 3/4", "3", "6", f"--rho 3/4 {PUBLISHED}/bk.py:bk", "proved"),
+    ("pair is safe, ordered", "4", "9", f"--ordered {PAIR}", "proved"),
+    ("balanced picking", "2", "4", PICKING, "proved"),
     ("existence of efx", "3", "5", "--notion efx", "proved"),
     ("subjective, 2/3", "2-3", "1-6", "--rho 2/3", "proved"),
     *(("subjective, 0.667", f"{n}", f"{n + 1}", "--rho 0.667", "refuted") for n in (2, 3, 4)),
 )
 SLOW = (
+    ("bk, 4/5", "2", "5", f"--rho 4/5 {WHOLE} --algorithm {NATURAL}/bk.py:bk", "proved"),
     ("indivisible, 1", "3", "9", f"--rho 1 {WHOLE}", "refuted"),
     ("indivisible, 39/40", "3", "9", f"--rho 39/40 {WHOLE}", "proved"),
     ("indivisible, tightened", "3", "9", f"--tighten {WHOLE}", "proved, ratio 39/40"),

@@ -58,6 +58,8 @@ class Gain:
     """A hash of each of her files, by its path from the folder of her function."""
     docstring: str = ""
     takes_rho: bool = False
+    assumes: bool = False
+    """Whether an assumption fails on some path."""
     note: str = ""
     """What was going on when the time ran out."""
 
@@ -75,7 +77,7 @@ class Gain:
         self.calls += gain.calls
         if self.counterexample is None:
             self.counterexample, self.finding = gain.counterexample, gain.finding
-        for name in ("obstacle", "close_call", "docstring", "takes_rho", "note"):
+        for name in ("obstacle", "close_call", "docstring", "takes_rho", "assumes", "note"):
             setattr(self, name, getattr(self, name) or getattr(gain, name))
         if len(self.samples) > 2 * _KEPT_SAMPLES:  # by a hash, so that early ones are not favoured
             self.samples.sort(key=lambda sample: zlib.crc32(repr(sample[:4]).encode()))

@@ -12,7 +12,7 @@ from typing import Any
 
 from search.algorithms.hosting import Cut
 from search.algorithms.judge import AlgorithmJudge
-from search.algorithms.messages import NONDETERMINISTIC
+from search.algorithms.messages import HANG, NONDETERMINISTIC
 from search.plan import make_question
 from search.proofs.attempt import Attempt, Gain, read_allocations
 from search.proofs.cases import Case, choices_in, hidden_in, read_cases
@@ -20,7 +20,7 @@ from search.proofs.critic import Critic
 from search.proofs.examination import described, dissent, examine
 from search.proofs.recording import following
 from search.proofs.recording.following import Path
-from search.proofs.recording.ordinary import EXCLUDED, Sample
+from search.proofs.recording.ordinary import EXCLUDED, Sample, line_after
 from search.proofs.regions import Regions
 from search.proofs.sampling import Walk
 from search.proofs.sources import hashed, home_of
@@ -68,7 +68,7 @@ class Paths:
                 budget.spend(0)
                 case = gain.open[-1]
                 point = points.pop(case, None) or self.regions.point_in(case, budget)
-                branches = {}
+                branches: dict[Case, Point] = {}
                 if point:
                     path = self.followed_from(case, point, gain)
                     if gain.is_final:
@@ -144,7 +144,7 @@ class Paths:
         if path.result is None:
             self._suspect(case, self.regions.corner_and_centre(case, budget), path, gain)
         elif path.result == EXCLUDED or self.statement.is_judged_by_code:
-            gain.add(Gain(closed=[case], allocations=[path.result]))
+            gain.add(Gain(closed=[case], allocations=[path.result], assumes=path.is_rejected))
         else:
             self._critic.submit(case, path.result, critics)
         gain.add(Gain(samples=list(path.samples), calls=len(path.samples)))
@@ -186,6 +186,11 @@ class Paths:
             finding = judge.assess(sample.instance(), self.deadline).finding
             if finding and finding["failure"] != NONDETERMINISTIC:
                 gain.counterexample, gain.finding = sample.instance(), finding
+                if finding["failure"] == HANG:
+                    arguments = sample, self.statement.rho, judge.question.call_limit / 4
+                    with suppress(Cut, Undecided):
+                        if line := judge.host(line_after, *arguments, budget=self.deadline):
+                            finding["detail"] += f" ({line})"
                 return True
             self.deadline.spend(0)
         return False

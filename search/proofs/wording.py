@@ -7,7 +7,6 @@ from search.finding import Finding
 from search.proofs import statement as names
 from search.proofs.attempt import Attempt
 from search.proofs.cases import CHOICE, Condition
-from search.proofs.recording.ordinary import EXCLUDED
 from search.proofs.statement import MMS, Statement
 from search.question import names_code
 from solver.notions import notion_named
@@ -78,7 +77,7 @@ def _conclusion(attempt: Attempt) -> str:
         "with exact real arithmetic in place of floats (--floats-as-reals)"
     ] * s.floats_as_reals
     terms += ["whatever `choose` picks"] * (CHOICE in names)
-    terms += ["unless one of its assumptions fails"] * (EXCLUDED in attempt.allocations)
+    terms += ["unless one of its assumptions fails"] * attempt.assumes
     given = "".join(f"{each}, " for each in terms)
     if s.lemma_code:
         at = f" at rho {s.rho}" * attempt.takes_rho

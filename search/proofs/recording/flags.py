@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -12,8 +13,8 @@ Recorder = Any
 """That of recorder.py, which makes what is defined here."""
 
 
-def _as_tuple(operator: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda *parts: operator(*(tuple(x) if type(x) is Flags else x for x in parts))
+def _as_tuple(function: Callable[..., Any]) -> Callable[..., Any]:
+    return lambda *parts: function(*(tuple(x) if type(x) is Flags else x for x in parts))
 
 
 class Flags(Sequence[bool]):
@@ -43,8 +44,8 @@ class Flags(Sequence[bool]):
     def __deepcopy__(self, _: object) -> Flags:
         return self
 
-    __eq__, __lt__, __le__ = map(_as_tuple, (tuple.__eq__, tuple.__lt__, tuple.__le__))
-    __gt__, __ge__, __hash__ = map(_as_tuple, (tuple.__gt__, tuple.__ge__, hash))
-    __add__, __radd__ = _as_tuple(tuple.__add__), _as_tuple(lambda a, b: b + a)
-    __mul__ = __rmul__ = _as_tuple(tuple.__mul__)
-    __repr__ = _as_tuple(repr)
+    __eq__, __hash__, __repr__ = _as_tuple(operator.eq), _as_tuple(hash), _as_tuple(repr)
+    __lt__, __le__ = _as_tuple(operator.lt), _as_tuple(operator.le)
+    __gt__, __ge__ = _as_tuple(operator.gt), _as_tuple(operator.ge)
+    __add__, __radd__ = _as_tuple(operator.add), _as_tuple(lambda a, b: b + a)
+    __mul__ = __rmul__ = _as_tuple(operator.mul)

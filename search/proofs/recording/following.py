@@ -54,6 +54,8 @@ class Path(NamedTuple):
     dissent: Sample | None = None
     """An ordinary call that contradicts the recording."""
     uses_rho: bool = False
+    is_rejected: bool = False
+    """Whether it is `EXCLUDED` by an assumption of hers, and not as one that no run takes."""
 
 
 class _WatchedRho(Fraction):
@@ -121,10 +123,11 @@ class _Follower:
         files = tuple(
             str(scope["__file__"]) for scope in self._twin.scopes if scope.get("__file__")
         )
-        if recorder.impossible:
-            result = EXCLUDED
         case = tuple(recorder.literals.items())
-        return Path(case, result, recorder.escape, recorder.remarks, failure, files)
+        path = Path(case, result, recorder.escape, recorder.remarks, failure, files)
+        if recorder.impossible:
+            return path._replace(result=EXCLUDED)
+        return path._replace(is_rejected=result == EXCLUDED)
 
     def examine(self, path: Path, corner: Point, count: int) -> Path:
         rho, choices = corner.statement.rho, choices_in(path.case)

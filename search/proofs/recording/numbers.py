@@ -10,7 +10,7 @@ import math
 import numbers
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any
 
 from search.proofs.recording.places import is_asked_by_user, is_only_shown, users_line
 from search.proofs.unknowns import ONE, Form
@@ -89,11 +89,10 @@ class Recorded(StandIn):
         return repr(self)
 
     def __float__(self) -> float:
-        if is_only_shown():
-            return 1.0
-        self.recorder.escaped(
-            "a value is turned into a float", _USE_FLAG * (not self.recorder.reals)
-        )
+        if not is_only_shown():
+            hint = _USE_FLAG * (not self.recorder.reals)
+            self.recorder.escaped("a value is turned into a float", hint)
+        return 1.0
 
     def __int__(self) -> int:
         return 1 if is_only_shown() else self.recorder.escaped("a value is rounded")
@@ -134,7 +133,7 @@ class Opaque(Recorded):
     def __init__(self, recorder: Recorder, how: str) -> None:
         self.recorder, self.cause = recorder, f"{how} ({users_line()})"
 
-    def escape(self, *_: object) -> NoReturn:
+    def escape(self, *_: object) -> Any:
         self.recorder.stop(f"{self.cause}, and only what is linear can be followed")
 
     def __add__(self, other: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+import signal
 import sys
 import time
 from collections.abc import Sequence
@@ -10,7 +11,8 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from search.algorithms.hosting import Hosted
-from search.tracing.words import HELD, REJECTED, Call
+from search.proofs.recording.places import users_line
+from search.tracing.words import HELD, REJECTED, Call, Stop
 from solver import Instance
 from solver.notions import leftover
 from solver.oracle import loading
@@ -75,6 +77,24 @@ def repeat(
             if calls >= _FEWEST and time.process_time() > until:
                 break
     return calls, None, False
+
+
+def line_after(hosted: Hosted, sample: Sample, rho: Fraction, seconds: float) -> str:
+    """Where a call that hangs has got to after so many seconds; empty if it has ended."""
+
+    def stop(*_: object) -> None:
+        raise Stop(users_line())
+
+    before = signal.signal(signal.SIGALRM, stop)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        ordinary_result(hosted, sample, rho)
+    except Stop as stopped:
+        return str(stopped)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+    return ""
 
 
 def _dice() -> Any:

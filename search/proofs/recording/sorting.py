@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import cmp_to_key, wraps
+from functools import wraps
 from itertools import pairwise
 from typing import Any
 
@@ -54,7 +54,7 @@ def lazy_sorted(iterable: Any, /, *, key: Any = None, reverse: Any = False) -> l
     items = list(iterable)
     if key is None and _all_values(items) and (listed := _Listed(items)):
         places = range(len(items))
-        order = sorted(places, key=cmp_to_key(lambda a, b: -listed.at_least(a, b)))
+        order = sorted(places, key=lambda b: sum(listed.at_least(a, b) for a in places))
         if all(listed.at_least(a, b) for a, b in pairwise(order)):
             return [items[k] for k in order][:: 1 if reverse else -1]
         if len(items) <= _MOST_SORTED:

@@ -1,10 +1,10 @@
 """Proofs of lemmas and of everyday code, and code that must not be proved."""
 
 import json
+import operator
 import runpy
 import threading
 import time
-from fractions import Fraction
 from pathlib import Path
 
 import pytest
@@ -98,7 +98,7 @@ def test_a_lemma_whose_assumption_never_holds_is_empty():
 def test_an_own_notion_and_a_predicate_go_through_the_same_paths(quick):
     def of_half(instance, allocation):
         rows = zip(instance.values, allocation, strict=True)
-        shares = [2 * sum(map(Fraction.__mul__, x, v)) / sum(v) for v, x in rows if sum(v)]
+        shares = [2 * sum(map(operator.mul, x, v)) / sum(v) for v, x in rows if sum(v)]
         return min(shares, default=1)
 
     def flat(instance):
@@ -206,8 +206,9 @@ def test_a_refutation_shows_the_exception_and_its_line(stress, picking):
 
 def test_a_hang_is_refuted_and_a_call_ends_with_the_time(picking):
     code = picking("while True: pass")
-    proof = search.prove(1, 2, 2, algorithm=code, call_limit="0.1s", **EF1)
+    proof = search.prove(1, 2, 2, algorithm=code, call_limit="0.2s", **EF1)
     assert (proof.outcome, proof.finding["failure"]) == ("refuted", "hang")
+    assert "mine.py, line 6" in proof.reason
     threading.Timer(1, (stop := threading.Event()).set).start()
     began = time.monotonic()
     proof = search.prove(1, 2, 2, algorithm=code, call_limit="10m", interrupt=stop, **EF1)
