@@ -65,7 +65,7 @@ GROUPS: dict[str, tuple[dict[str, dict[str, Any]], str]] = {
             "shares_stay": _lemma("shares_stay", "2/3"),
             "few_heavy_pairs": _lemma("few_heavy_pairs", "3/5"),
         },
-        "sample fuzz turn descend coverage repair assert assume target",
+        "sample fuzz turn descend strand coverage repair assert assume target",
     ),
     "Variants": (
         _wrong("large_shared", "shallow_envy", "blind_wants", "greedy_pairs", "next_fit"),

@@ -25,7 +25,7 @@ from solver import Budget, Instance
 from strategies.candidate import Candidate
 
 _OFFERED = 4
-_PINS = 8
+_FEWEST_PINS, _PINS = 4, 8
 _BINDS = 1e-7
 _NUMERATORS = 10**6
 
@@ -74,8 +74,8 @@ def smaller_candidates(
 def pins(hosted: Hosted, instance: Instance, rho: Fraction, choices: Sequence[int]) -> list[Pin]:
     """The few comparisons that keep this run from failing worse, in the order of the run.
 
-    They are those that bind at the corner of its path. Without a ratio to lower, they are those
-    that come nearest to turning. Comparisons of two single items, as in sorting, come last.
+    They are those that bind at the corner of its path, and if those are few, the ones that come
+    nearest to turning. Comparisons of two single items, as in sorting, come last.
     """
     subject, start = _subject(hosted, Question(rho)), Candidate.exactly(instance)
     run = subject.run(replace(start, choices=tuple(choices or ())), rho)
@@ -88,7 +88,9 @@ def pins(hosted: Hosted, instance: Instance, rho: Fraction, choices: Sequence[in
     terms = np.count_nonzero(region.path.slopes[:, :k].round(9), axis=1)
     ordering = (terms <= 2) & (np.abs(region.path.slopes[:, :k].sum(axis=1)) < _BINDS)
     ranked = np.lexsort((region.path.room, np.maximum(slack, _BINDS), ordering))
-    binding = [row for row in ranked if corner is None or slack[row] < _BINDS][:_PINS]
+    binding = [row for row in ranked if slack[row] < _BINDS][:_PINS]
+    nearest = [row for row in np.lexsort((region.path.room, ordering)) if row not in binding]
+    binding += nearest[: max(0, _FEWEST_PINS - len(binding))]
     scale = Fraction(max(map(max, instance.values))) / max(int(start.values.max()), 1) or 1
     steps = np.repeat(recording.scales, instance.m)
 

@@ -40,7 +40,7 @@ _RUNS_PER_VISIT = 20
 
 @dataclass
 class Entry:
-    """For coverage, `kind` is the feature and `distance` the size."""
+    """For coverage, `kind` is the feature and `distance` a size: values plus options of choices."""
 
     aim: str
     kind: str
@@ -163,9 +163,9 @@ class Archive:
         elif old.aim == SCORE and old.visits >= _WORN_OUT:
             self.cells[entry.cell] = entry
 
-    def cover(self, features: Iterable[str], candidate: Candidate) -> None:
+    def cover(self, features: Iterable[str], candidate: Candidate, size: int) -> None:
         """`offer` for all the features of one run. It is called for every run, so it is lean."""
-        size, cells = candidate.values.size, self.cells
+        cells = self.cells
         for feature in features:
             if (old := cells.get(feature)) is None:
                 cells[feature] = Entry(COVER, feature, size, candidate, 1)

@@ -77,6 +77,7 @@ TACTICS: dict[str, Callable[[Tally], None]] = {
     "anneal": annealing.anneal,
     "scatter": annealing.scatter,
     "ease": annealing.ease,
+    "strand": annealing.strand,
     "climb": climbing.climb,
     "sample": _hosted(fuzzing.sample, UNIT_WORK // 2),
     "fuzz": _hosted(fuzzing.fuzz, UNIT_WORK),
@@ -111,6 +112,8 @@ def _odds(tally: Tally) -> dict[str, float]:
     odds = {_FORMER_NAMES.get(name, name): weight for name, weight in steering.tactics.items()}
     if search.question.assume and steering.faithful and "ease" in odds:
         odds = {"anneal": 2, "ease": 1, "fuzz": 2, "descend": 3}  # no score knows her predicate
+    if "strand" in odds and not annealing.walks(tally.judge):
+        del odds["strand"]
     if search.space.values:  # a linear program would leave them; an anneal only moves flags
         spare = sum(odds.pop(name, 0) for name in _NEED_PROGRAMS)
         other = "climb" if steering.faithful else "fuzz"

@@ -35,7 +35,9 @@ def search_unit(
 
 def warm(search: Search, judge: Judge, rng: np.random.Generator) -> None:
     """Load or compile what the units will need, so that the run's clock does not count it."""
-    if score := judge.steering.score:
+    from search.tactics.annealing import walks
+
+    if (score := judge.steering.score) or walks(judge):
         start = generate("equal", rng, Space((2, 2)), 0.5)
         Annealer(search.question, search.space, score).score(start, rng)
     if claim_named(search.question.claim).own_code and search.engine == "guided":

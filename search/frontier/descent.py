@@ -135,7 +135,7 @@ def _search(
     for place in rng.permutation(len(known))[: rng.integers(3)]:
         candidate = Candidate.near(instance_of(known[place]))
         start = resize(rng, candidate, *nearby_size(rng, candidate.size, search.space))
-        starts.append(Entry(SCORE if judge.steering.score else COVER, "0", 0, start))
+        starts.append(Entry(SCORE if judge.steering.score else COVER, "0", 1, start))
     rho = judge.question.rho
     tally = Tally(
         replace(search, question=judge.question),

@@ -162,6 +162,7 @@ class Subject:
         features, lines = self.coverage.take()
         size = candidate.values.size
         self.charge(_CALL_WORK + size + max(lines, self._work_per_value * size))
+        self.charge(_OPTION_WORK * sum(run.call.counts))
         if self.counts["tried"] % _REPEATED == 1 or run.call.error:
             run = self._repeated(run, plain, shares)
         self._count(run, at_target)
@@ -323,7 +324,7 @@ class Subject:
         return Recording(recorded, recorder, types, scales, shares, asked)
 
 
-_CALL_WORK, _RECORDING_WORK, _COMPARISON_WORK = 60, 300, 6
+_CALL_WORK, _RECORDING_WORK, _COMPARISON_WORK, _OPTION_WORK = 60, 300, 6, 15
 """Work is counted, not timed, so that a run repeats. One unit of it is about a microsecond."""
 
 

@@ -10,14 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from search.aims import RHO
+from search.algorithms.hosting import Hosted
 from search.engines.archive import SCORE, Entry
 from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
 from search.finding import Finding, instance_of, is_slow
-from search.question import MISS, UNKNOWN, Score
+from search.question import MISS, UNKNOWN, Judge, Score
 from search.scores.annealer import Annealer
 from search.tactics.descending import descend, lower
-from search.tactics.fuzzing import shuffle
+from search.tactics.fuzzing import replay, shuffle
 from search.tactics.hosted import send
+from search.tracing.coverage import Coverage
 from solver import Budget, Undecided, shares
 from strategies.candidate import Candidate
 from strategies.generators import tight_size
@@ -34,6 +36,8 @@ _TIGHT_WORK = {True: UNIT_WORK // 2, False: UNIT_WORK // 10}
 """A unit's work on equal items worth just below rho, by whether the search is in its youth."""
 _RESIZE_ODDS = _SMALLER_ODDS = 0.4
 _EASED_STARTS = 3
+_STRANDED = 16
+"""Anneals for a lemma, of which it is shown the closest quarter."""
 _EASING = 0.01, 0.08
 """By how much rho is raised."""
 
@@ -180,6 +184,36 @@ def _rounded(rng: np.random.Generator, corner: Candidate, space: Space) -> Candi
     if rng.random() < 0.6 or not space.holds_size(*candidate.size):
         candidate = resize(rng, candidate, *nearby_size(rng, candidate.size, space))
     return candidate
+
+
+def walks(judge: Judge) -> bool:
+    """Whether it is about a lemma that walks through runs of the lone divider."""
+    return bool(judge.question.lemma) and judge.host(_mentions_walk)
+
+
+def _mentions_walk(hosted: Hosted) -> bool:
+    return Coverage(hosted.code.values(), hosted.files).mentions("walk")
+
+
+def strand(tally: Tally) -> None:
+    """Fuzz a lemma about the lone divider from instances where a run is stuck, or nearly so.
+
+    Such lemmas speak of the hard states, which the compiled score reaches far sooner than they do.
+    """
+    space, rng, question = tally.search.space, tally.rng, tally.search.question
+    annealer = Annealer(replace(question, policy="first"), space)
+    starts: list[Entry] = []
+    while annealer.work < UNIT_WORK // 4 and len(starts) < _STRANDED:
+        n = int(rng.integers(space.agents[0], space.agents[1] + 1, 2).min())
+        sizes = replace(space, agents=(n, n))
+        tight = "equal" in tally.search.generators and rng.random() < 0.7
+        sizes = tight_size(rng, sizes, float(question.rho)) if tight else sizes
+        fresh = tally.fresh("equal" if tight else _generator(tally), sizes)
+        climb = annealer.climb(fresh, rng, 10**6, UNIT_WORK // 20)
+        starts.append(Entry(SCORE, "0", climb.distance, climb.candidate))
+    tally.annealer.absorb(annealer)
+    starts.sort(key=lambda entry: (entry.distance, entry.candidate.size))
+    send(tally, replay, starts[: _STRANDED // 4], UNIT_WORK)
 
 
 def lower_hits(tally: Tally) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Hashable
+from dataclasses import replace
 
 from search.corners.descent import turned
 from search.engines.archive import COVER, Entry
@@ -15,11 +16,13 @@ from search.tracing.origins import users_place
 _SHARES = 6, 60
 """The range of a planted share. Among such small integers, ties are common."""
 _ODDS_PLANTED = 0.3
-_FIRST_DRAWS = 40
+_FIRST_DRAWS, _FIRST_PART = 40, 0.15
+"""Fresh candidates at the start of a unit, and the most of its work that they may take."""
 _BURST = 24
 """Children of one entry, before another is chosen."""
-_RARE_ODDS = 0.6
-"""How often that is the entry of a rare feature, and not one of an aim."""
+_RARE_ODDS = {False: 0.6, True: 0.3}
+"""How often that is the entry of a rare feature, and not one of an aim; by whether most runs are
+rejected, since the entries of assertions are those that meet the assumptions."""
 _TIED_ODDS = 0.6
 _HEAT = 0.005
 """A burst goes on from a child that is worse by about this much, to leave a local minimum."""
@@ -47,16 +50,31 @@ def _begin(hunt: Hunt) -> None:
         if hunt.open and entry.agents >= hunt.orders.search.space.agents[0]:
             hunt.subject.run(entry.candidate, hunt.target)
     for _ in range(_FIRST_DRAWS):
-        if hunt.open:
+        if hunt.open and hunt.spent < _FIRST_PART:
             _draw(hunt)
 
 
 def fuzz(hunt: Hunt) -> None:
     """Mutate the candidates that have rare features, and those that are closest by some aim."""
     _begin(hunt)
+    _mutate(hunt)
+
+
+def replay(hunt: Hunt) -> None:
+    """Run each start with the first option at its first few choices, and fuzz from those runs."""
+    hunt.keeps_every_run = True
+    for entry in hunt.orders.starts:
+        for firsts in range(entry.agents):
+            if hunt.open:
+                hunt.subject.run(replace(entry.candidate, choices=(0,) * firsts), hunt.target)
+    _mutate(hunt)
+
+
+def _mutate(hunt: Hunt) -> None:
     archive, dice = hunt.archive, hunt.dice
     while hunt.open:
-        entry = archive.choose_rare(dice) if dice.random() < _RARE_ODDS else None
+        by_feature = dice.random() < _RARE_ODDS[hunt.mostly_rejected]
+        entry = archive.choose_rare(dice) if by_feature else None
         if entry := entry or archive.choose_corner(dice) or archive.choose_rare(dice):
             entry.visits += 1
             _burst(hunt, entry)

@@ -16,7 +16,7 @@ from strategies.candidate import Candidate
 from strategies.space import Space
 
 _SECOND_OPINIONS = 3
-"""Near misses that get an exact verdict, which tries all choices where the hunt has tried one."""
+"""Near misses that get an exact verdict, which for a lone divider tries all runs, and not just one."""
 
 
 def send(
@@ -67,7 +67,7 @@ def send(
     corners.sort(key=lambda entry: (not entry.is_promising, entry.distance))
     for place, entry in enumerate(corners[: _SECOND_OPINIONS * (not results.suspects)]):
         if not place or entry.is_promising:
-            _decide(tally, replace(entry.candidate, choices=()), "closest", UNIT_WORK // 10)
+            _decide(tally, entry.candidate, "closest", UNIT_WORK // 10)
 
 
 def _confirm(tally: Tally, suspect: Suspect, origin: str) -> None:

@@ -35,7 +35,8 @@ from strategies.candidate import Candidate
 from strategies.generators import generate
 from strategies.space import Space
 
-_PROBES = 3
+_PROBES, _PROBING_PART = 3, 0.05
+"""Recorded runs at the start of a unit, and the part of its work after which no more is made."""
 _PROBE_SHARE, _PROBE_FACTOR = 60, 7
 _SMALL_UNIT = 2520
 """A share's worth for code that makes integers of the values, as for a table with a row for each
@@ -121,17 +122,27 @@ class Hunt:
             return False
         return tried < self.subject.trials and not (tried and self.budget.exhausted)
 
+    @property
+    def mostly_rejected(self) -> bool:
+        return 2 * self.subject.counts["outside"] > self.subject.counts["tried"]
+
+    @property
+    def spent(self) -> float:
+        """The part of its work that is done."""
+        return 1 - (self.budget.work or 0) / self.orders.work
+
     def probe(self) -> None:
         """Learn from a few recorded runs on small values what the code reads, and how."""
         subject, rows_read = self.subject, []
         if subject.is_divider:
             return
-        subject.takes_rho, read_rho = False, False
+        subject.takes_rho = False
         for _ in range(_PROBES):
+            if self.spent > _PROBING_PART:
+                break
             candidate = self.draw(_PROBE_SHARE, odds_planted=1, n=min(3, self.space.agents[1]))
             run = subject.run(candidate, self.target) if self.open else None
             if not run or not (recording := subject.record(run, tied=False)):
-                read_rho = True  # for all that is known
                 continue
             (n, m), recorder = candidate.size, recording.recorder
             if not run.rejected:
@@ -142,7 +153,7 @@ class Hunt:
                 again = (run := subject.run(larger, self.target)) and subject.record(run, False)
                 if again and again.recorder.largest_integer > 2 * recorder.largest_integer:
                     subject.unit = _SMALL_UNIT
-        subject.takes_rho |= read_rho or not rows_read
+        subject.takes_rho |= not rows_read  # for all that is known
         subject.takes_rho &= self.hosted.takes_rho
         one_row = self.hosted.is_lemma and max(rows_read, default=0) == 1
         if one_row and self.dice.random() < _ONE_ROW_ODDS:
@@ -178,7 +189,8 @@ class Hunt:
             features.append(f"play {run.play.shape}")
         features += [f"event {event}" for event in run.call.events]
         if self.uses("coverage"):
-            self.archive.cover(features, run.candidate)
+            size = run.candidate.values.size + sum(run.call.counts)
+            self.archive.cover(features, run.candidate, size)
         self._written |= dict.fromkeys(written_in(run))
         if run.failure:
             old = self._failures.get(run.failure)
@@ -265,10 +277,9 @@ class Hunt:
     def admissible(self, candidate: Candidate) -> Candidate:
         """While most runs are rejected, rows are often sorted: no other assumption is as common
         and as rarely met by chance."""
-        counts = self.subject.counts
         if self.subject.unit == _SMALL_UNIT and candidate.values.max() > 10 * _SMALL_UNIT:
             candidate = candidate.scaled(_SMALL_UNIT)
-        if 2 * counts["outside"] <= counts["tried"] or self.dice.random() < 0.4:
+        if not self.mostly_rejected or self.dice.random() < 0.4:
             return candidate
         return self._mutator(False).applied(sort_rows, candidate)
 

@@ -116,6 +116,12 @@ class Coverage:
         }
         return sorted(places)
 
+    def mentions(self, name: str) -> bool:
+        """Whether a function of hers that the roots may call uses this name."""
+        codes = [thing.__code__ for thing in self._reachable() if type(thing) is FunctionType]
+        hers = [code for code in codes if self._offset(code.co_filename) is not None]
+        return any(name in code.co_names for outer in hers for code in _with_inner(outer))
+
     def _offset(self, file: str) -> int | None:
         """`None` if the file is not hers."""
         if file not in self._offsets:
