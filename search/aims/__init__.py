@@ -108,7 +108,7 @@ class Last(Aim):
 class Spare(Aim):
     """The shares left for each active agent, after a variant's own step has passed one over."""
 
-    odds = 3
+    odds = 5
     promising_below = 0.99
     """The paper's steps always leave a share each."""
 

@@ -7,7 +7,7 @@ from solver.game import KINDS
 
 _FUNCTION = {"sample": 1.5, "fuzz": 3, "turn": 1, "descend": 5}
 _LEMMA = {"sample": 1.5, "fuzz": 4, "strand": 2.5, "turn": 1, "descend": 3}
-_NEW_STEP = {"anneal": 0.4, "scatter": 0.4, "ease": 2, "fuzz": 2, "descend": 9}
+_NEW_STEP = {"anneal": 0.4, "scatter": 0.4, "ease": 2, "fuzz": 1, "descend": 10}
 _PAPERS_STEPS = {"anneal": 2, "scatter": 5, "ease": 1.5, "fuzz": 0.5, "descend": 1.5}
 """For a variant that lacks a step, or has its own 2-matching, which runs only where the compiled
 score finds no other step. The score knows only the paper's steps."""

@@ -27,7 +27,8 @@ _START_ODDS = 0.2
 _SMALL_FIRST = 2
 """The first units keep to at most so many agents more than the fewest."""
 _WIDEN_AFTER = {True: 12, False: 40}
-"""Units after which instances get more items, by whether nothing has been found yet."""
+"""Units after which instances get more items, by whether that is pressing. It is not once
+something has been found, nor for a variant, whose runs are slow and need the time."""
 _WIDEN_ODDS = 0.2
 _WIDE_ITEMS = 24
 """Past this, shares of large values can take so long that a call would seem to hang."""
@@ -51,7 +52,7 @@ def _sizes(tally: Tally) -> Space:
         return space
     if tally.is_early:
         return replace(space, agents=(fewest, min(most, fewest + _SMALL_FIRST)))
-    widens = tally.age >= _WIDEN_AFTER[tally.eager] and "widen" not in tally.search.without
+    widens = tally.age >= _WIDEN_AFTER[tally.eager and not tally.judge.steering.score] and "widen" not in tally.search.without
     if widens and tally.rng.random() < _WIDEN_ODDS:
         space = _Wider(**vars(space), each=int(tally.rng.choice((4, 4, 6))))
         tally.archive.most_items = space.item_range(most)[1]

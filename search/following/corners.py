@@ -1,5 +1,0 @@
-"""Moved to `search.corners.rounding`."""
-
-from search.corners.rounding import GAP
-
-__all__ = ["GAP"]
