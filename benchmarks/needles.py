@@ -30,7 +30,7 @@ def thin_target(instance):
 
 def thin_choices(instance):
     """Each choice is only made if the one before was right."""
-    for wanted in (3, 1, 4, 1, 5, 2, 6):
-        if search.choose(range(8)) != wanted:
-            return True
-    return False
+    right = 0
+    while right < 7 and search.choose(range(8)) == (3, 1, 4, 1, 5, 2, 6)[right]:
+        right += 1
+    return right < 7

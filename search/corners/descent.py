@@ -29,10 +29,13 @@ _HOPELESS = 0.02
 """A corner that promises a level this far above the one to beat is not visited."""
 _COARSE_RHO, _FINE_RHO = 0.03, 0.001
 """Where halving stops: if a linear program will go on from there, and if none can."""
+_EASIER = 0.05
 _REPAIRS, _REPAIR_ODDS = 8, 0.1
 """Assumptions that are turned for one candidate, and how often that is tried: it costs as much as
 dozens of plain runs."""
 _HIGHEST_RATIO = 3
+_LEAST_PAST = 0.01
+"""A turn goes at least this part of the way from the tie to the far corner."""
 
 
 class Corner(NamedTuple):
@@ -78,7 +81,7 @@ class Descent:
     def resumed(self, candidate: Candidate, level: float) -> Corner | None:
         """From a candidate that once had this level."""
         corner = self.look(candidate, level + MARGIN)
-        return corner or (self.first(candidate, level + 0.05) if self.aim.moves_rho else None)
+        return corner or (self.first(candidate, level + _EASIER) if self.aim.moves_rho else None)
 
     def _halved(self, corner: Corner, low: float, precision: float) -> Corner:
         """Failing need not be monotone in rho, so nothing is concluded from the halvings."""
@@ -150,7 +153,7 @@ def turned(subject: Subject, recording: Recording, index: int) -> Candidate | No
     # Most often it stops soon after the turn, since the far corner has little left of the start.
     crossing = min(1, goal.level / max(goal.level - level, 1e-12))
     to_a_tie = recording.recorder.comparisons[index][1] == UNEQUAL
-    part = crossing + (1 - crossing) * max(subject.dice.random() ** 3, 0.01) * (not to_a_tie)
+    part = crossing + (1 - crossing) * max(subject.dice.random() ** 3, _LEAST_PAST) * (not to_a_tie)
     return region.at(region.start + part * (end - region.start), _units(subject, region))
 
 

@@ -34,6 +34,7 @@ _WORN_OUT = 24
 """Visits after which any entry of the score may take the cell."""
 _STILL_PROMISING, _TO_PROMISING = 12, 0.45
 """For how many visits an entry can be promising, and the part of the choices that those get."""
+_FROM_ROW_BEFORE, _GAINING_ODDS = 0.4, 1.5
 _RUNS_PER_VISIT = 20
 """A feature's visits are the runs that had it. To start a unit from it counts as so many."""
 
@@ -234,7 +235,9 @@ class Archive:
         scored = self.of(SCORE)
         chosen += [_closest_of(3, scored, dice) for _ in range(_BRIEFED[SCORE])]
         chosen += [self.choose_corner(dice) for _ in range(_BRIEFED_CORNERS)]
-        if before and chosen[-1] and dice.random() < 0.4:  # it will be grown by an agent
+        if (
+            before and chosen[-1] and dice.random() < _FROM_ROW_BEFORE
+        ):  # it will be grown by an agent
             chosen.append(before.choose_corner(dice))
         entries = list({id(entry): entry for entry in chosen if entry}.values())
         for entry in entries:
@@ -263,7 +266,7 @@ class Archive:
             lowest.setdefault(entry.agents, entry.distance)
         odds, record = [], math.inf
         for n, distance in lowest.items():  # more agents deserve time only if they gain
-            odds.append(1.5 if distance < record - _GAIN else size_odds(n - min(lowest)))
+            odds.append(_GAINING_ODDS if distance < record - _GAIN else size_odds(n - min(lowest)))
             record = min(record, distance)
         n = dice.choices(list(lowest), odds)[0]
         return _closest_of(dice.choice((2, 6, 40)), [e for e in entries if e.agents == n], dice)

@@ -52,7 +52,8 @@ def _sizes(tally: Tally) -> Space:
         return space
     if tally.is_early:
         return replace(space, agents=(fewest, min(most, fewest + _SMALL_FIRST)))
-    widens = tally.age >= _WIDEN_AFTER[tally.eager and not tally.judge.steering.score] and "widen" not in tally.search.without
+    pressing = tally.eager and not tally.judge.steering.score
+    widens = tally.age >= _WIDEN_AFTER[pressing] and "widen" not in tally.search.without
     if widens and tally.rng.random() < _WIDEN_ODDS:
         space = _Wider(**vars(space), each=int(tally.rng.choice((4, 4, 6))))
         tally.archive.most_items = space.item_range(most)[1]

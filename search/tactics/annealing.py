@@ -34,12 +34,12 @@ steps are exact, and deal with a giant or a worthless item at once."""
 _YOUTH = 200
 _TIGHT_WORK = {True: UNIT_WORK // 2, False: UNIT_WORK // 10}
 """A unit's work on equal items worth just below rho, by whether the search is in its youth."""
-_RESIZE_ODDS = _SMALLER_ODDS = 0.4
+_SOMETIMES, _HALF, _MOSTLY = 0.4, 0.5, 0.65
 _EASED_STARTS = 3
 _STRANDED = 16
 """Anneals for a lemma, of which it is shown the closest quarter."""
-_EASING = 0.01, 0.08
-"""By how much rho is raised."""
+_EASING, _AROUND_CORNER = (0.01, 0.08), (-0.03, 0.01)
+"""By how much rho is raised: for a fresh start, and over the level of a corner."""
 
 
 class Start(NamedTuple):
@@ -64,7 +64,7 @@ def scatter(tally: Tally) -> None:
     """Agents with little in common, for whom the later steps may be the only ones that apply."""
     space, rng, rho = tally.search.space, tally.rng, float(tally.search.question.rho)
     while tally.open:
-        tight = "equal" in tally.search.generators and rng.random() < 0.5
+        tight = "equal" in tally.search.generators and rng.random() < _HALF
         name = "equal" if tight else _generator(tally)
         fresh = tally.fresh(name, tight_size(rng, space, rho) if tight else space)
         _anneal(tally, Start(scattered(rng, fresh, space), name, fresh.size[0]))
@@ -82,7 +82,7 @@ def _starts(tally: Tally, smaller: bool) -> Iterator[Start]:
     for entry in tally.starts:
         if entry.aim == SCORE and tally.open:
             candidate, stayers = entry.candidate, int(entry.kind) or None
-            if rng.random() < _RESIZE_ODDS:
+            if rng.random() < _SOMETIMES:
                 size = nearby_size(rng, candidate.size, space)
                 candidate, stayers = resize(rng, candidate, *size), None
             yield Start(candidate, "kept", stayers)
@@ -90,7 +90,7 @@ def _starts(tally: Tally, smaller: bool) -> Iterator[Start]:
     tight_until = tally.annealer.work + _TIGHT_WORK[tally.age < _YOUTH] * tight
     while tally.open:
         fewer = _smaller(space, int(rng.integers(1, 4))) if smaller and not space.values else None
-        sizes = fewer if fewer and rng.random() < _SMALLER_ODDS else space
+        sizes = fewer if fewer and rng.random() < _SOMETIMES else space
         if tally.annealer.work < tight_until:
             rho = float(tally.search.question.rho)
             yield Start(tally.fresh("equal", tight_size(rng, sizes, rho)), "equal")
@@ -139,7 +139,7 @@ def ease(tally: Tally) -> None:
     """
     space, tried = tally.search.space, tally.counts["tried"]
     may_scout = not (tally.own_code or tally.beat or space.items) and space.agents[0] > 2
-    if may_scout and tally.rng.random() < _SMALLER_ODDS:
+    if may_scout and tally.rng.random() < _SOMETIMES:
         _ease(tally, replace(space, agents=(2, space.agents[0] - 1)))
         tally.counts["tried"] = tried
     else:
@@ -149,14 +149,14 @@ def ease(tally: Tally) -> None:
 def _ease(tally: Tally, space: Space) -> None:
     rng, question, failures = tally.rng, tally.search.question, list[Entry]()
     # For a variant, half of the time: where even the paper's steps have nothing to spare.
-    score = Score() if rng.random() < 0.5 else tally.judge.steering.score
+    score = Score() if rng.random() < _HALF else tally.judge.steering.score
     corners = [entry for entry in tally.starts if entry.is_corner]
     until = tally.annealer.work + tally.descent_work
     while tally.open and tally.annealer.work < until and len(failures) < _EASED_STARTS:
-        if corners and rng.random() < 0.7:
+        if corners and rng.random() < _MOSTLY:
             corner = corners[int(rng.integers(len(corners)))]
             candidate = _rounded(rng, corner.candidate, space)
-            easing = max(0, min(corner.distance, _EASING[1]) + rng.uniform(-0.03, 0.01))
+            easing = max(0, min(corner.distance, _EASING[1]) + rng.uniform(*_AROUND_CORNER))
         else:
             easing = rng.uniform(*_EASING)
             sizes = tight_size(rng, space, float(question.rho) + easing * rng.random())
@@ -176,12 +176,14 @@ def _ease(tally: Tally, space: Space) -> None:
 def _rounded(rng: np.random.Generator, corner: Candidate, space: Space) -> Candidate:
     """The corner on a grid that makes its near-ties exact, often with another size."""
     values, grid = corner.values.astype(float), int(rng.choice((12, 60, 600)))
-    if rng.random() < 0.6:  # the last agent is often stuck; all take her values, and flags remain
+    if (
+        rng.random() < _MOSTLY
+    ):  # the last agent is often stuck; all take her values, and flags remain
         values[:] = values[-1]
     values = np.rint(values * grid / values.max(axis=1, keepdims=True).clip(1)) * (600 // grid)
     used = values.any(axis=0) | (not values.any())
     candidate = Candidate(values[:, used].astype(np.int64), corner.divisible[:, used])
-    if rng.random() < 0.6 or not space.holds_size(*candidate.size):
+    if rng.random() < _MOSTLY or not space.holds_size(*candidate.size):
         candidate = resize(rng, candidate, *nearby_size(rng, candidate.size, space))
     return candidate
 
@@ -206,7 +208,7 @@ def strand(tally: Tally) -> None:
     while annealer.work < UNIT_WORK // 4 and len(starts) < _STRANDED:
         n = int(rng.integers(space.agents[0], space.agents[1] + 1, 2).min())
         sizes = replace(space, agents=(n, n))
-        tight = "equal" in tally.search.generators and rng.random() < 0.7
+        tight = "equal" in tally.search.generators and rng.random() < _MOSTLY
         sizes = tight_size(rng, sizes, float(question.rho)) if tight else sizes
         fresh = tally.fresh("equal" if tight else _generator(tally), sizes)
         climb = annealer.climb(fresh, rng, 10**6, UNIT_WORK // 20)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-import random
 from dataclasses import replace
 
 from search.engines.archive import SCORE
 from search.engines.tally import Tally
+from search.tactics.dice import Dice
 from search.tactics.mutations import Mutator
 from strategies.candidate import Candidate
 
@@ -18,15 +18,15 @@ _HEAT = -2.7, -1.5
 
 
 def climb(tally: Tally) -> None:
-    dice, space = random.Random(int(tally.rng.integers(2**63))), tally.search.space
+    dice, space = Dice(int(tally.rng.integers(2**63))), tally.search.space
     kept = [entry.candidate for entry in tally.starts if entry.aim == SCORE]
     while tally.open:
         name = "kept" if kept else dice.choice(tally.search.generators)
         _climb(tally, dice, kept.pop() if kept else tally.fresh(name).within(space), name)
 
 
-def _climb(tally: Tally, dice: random.Random, child: Candidate, origin: str) -> None:
-    mutator, tied = Mutator(dice, tally.search.space, for_corners=False), dice.random() < 0.5
+def _climb(tally: Tally, dice: Dice, child: Candidate, origin: str) -> None:
+    mutator, tied = Mutator(dice, tally.search.space, for_corners=False), dice.half()
     heat, parent, idle = 10 ** dice.uniform(*_HEAT), child, 0
     here = best = math.inf
     while tally.open and idle < _PATIENCE * parent.values.size:

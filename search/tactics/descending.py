@@ -21,7 +21,6 @@ _DRAWS = 5, 15, 40
 """Fresh candidates, of which a chain starts from the best."""
 _FIRST_RHO = 0.05, 1.1
 """The range of the rho at which those must fail: from this much above the target, to this."""
-_SAME_AIM_ODDS = 0.7
 _PATIENCE = 15, 15, 60
 """Rounds without a gain that end a chain. Most give up early, unless they have gained."""
 _PATIENCE_AFTER_GAIN = 30
@@ -30,11 +29,16 @@ _CHILDREN = 6
 _EASING = -2.3, -1
 """A child may fail at a rho that is higher than its parent's by 10 to a power in this range."""
 _HEAT = 0.003
+"""A chain goes on from a corner that is higher by about this much."""
 _GROWTHS, _GROWN = 40, 5
 """Tries at adding agents, and how many of those that fail are taken to their corners."""
 _NEIGHBOURS = 40
+"""Children of an entry that does not itself suit the aim. They may fail at a rho `_FAR` higher."""
+_NEAR, _FAR = 0.02, 0.15
+"""Differences in rho. A start must fail `_NEAR` below the best one to replace it."""
 _SWELLINGS = 1, 30, 100
-_RIVALS, _RIVAL_ODDS = 60, 0.15
+"""Mutations of the first agent, in search of a large bundle."""
+_RIVALS = 60
 _GAIN = 1e-4
 _TRACED = 10
 """A descent is not steered by coverage, so only one in so many of its runs is traced."""
@@ -48,11 +52,11 @@ def descend(hunt: Hunt) -> None:
     # A step that has done harm with so many agents may do more in another run.
     harmed = [e.agents for e in starts if e.aim == SPARE and e.is_promising and e.agents >= fewest]
     while hunt.open:
-        if harmed and (not starts or dice.random() < 0.4):
+        if harmed and (not starts or dice.sometimes()):
             Chain(hunt, SPARE, dice.choice(harmed)).follow(None, only_if_promising=True)
             continue
         start, aims = starts.pop() if starts else None, hunt.aims
-        if start and (start.is_promising or dice.random() < _SAME_AIM_ODDS):
+        if start and (start.is_promising or dice.mostly()):
             aims = [start.aim]
         if aims:
             aim = dice.choices(aims, [class_of(aim).odds for aim in aims])[0]
@@ -86,7 +90,7 @@ class Chain:
             return
         self.hunt.keep(self.aim, corner)
         if type(self.aim) is not Spare:  # for that aim, more agents would only share the harm
-            if start and self.dice.random() < (0.7 if start.is_promising else 0.4):
+            if start and (self.dice.mostly() if start.is_promising else self.dice.sometimes()):
                 corner = self._grown(corner)
             if (lowest := self._wander(corner, self.dice.choice(_PATIENCE))) is not corner:
                 self._grown(lowest)
@@ -108,19 +112,19 @@ class Chain:
         few agents."""
         hunt, too_few = self.hunt, start.agents < self.hunt.space.agents[0]
         candidate = start.candidate.scaled(hunt.subject.unit)
-        level = hunt.rho + (start.distance if class_of(start.aim).moves_rho else 0.03)
+        level = hunt.rho + (start.distance if class_of(start.aim).moves_rho else _NEAR)
         if not too_few and (corner := self.descent.resumed(candidate, level)):
             return corner
         first = grow if too_few else None
         near = (hunt.child(candidate, self.tied, True, first) for _ in range(_NEIGHBOURS))
         fitting = (child for child in near if child.size[0] >= hunt.space.agents[0])
-        return self._best_of(fitting, level, level + 0.15)
+        return self._best_of(fitting, level, level + _FAR)
 
     def _best_of(self, candidates: Iterator[Candidate], low: float, high: float) -> Corner | None:
         """The corner of the best. If rho moves, they have to fail between `low` and `high`."""
         best = None
         for candidate in candidates:
-            level = best.level - 0.02 if best else self.dice.uniform(low, high)
+            level = best.level - _NEAR if best else self.dice.uniform(low, high)
             near = self.descent.first(candidate, level)
             best = near if near and (not best or near.level < best.level) else best
             if not self.hunt.open:
@@ -164,7 +168,7 @@ class Chain:
                 if len(found) == _GROWN or not self.hunt.open:
                     break
                 child = self.hunt.child(parent, self.tied, True, grow)
-                level = corner.level + 0.005 + tries / 800  # ever easier
+                level = corner.level + _HEAT + _FAR / 3 * tries / _GROWTHS  # ever easier
                 if child.size[0] > parent.size[0] and (near := self.descent.look(child, level)):
                     found.append(self._down(near))
             best = min(found, key=lambda other: other.level, default=corner)
@@ -194,10 +198,10 @@ class Chain:
         bundles = run.play.bundles if run.play and self.has_rivals else ()
         goal = self.aim.goal(run) if type(self.aim) is Spare else None
         for _ in range(_CHILDREN):
-            if bundles and dice.random() < _RIVAL_ODDS:
+            if bundles and dice.seldom():
                 child = with_rivals(dice, hunt.space, hunt.rho, run.candidate, bundles, True)
             elif goal:  # this corner sits at the target rho, so changes that move no share do best
-                first = dice.choices((None, swap_views, choose_again), (6, 3.2, 0.8))[0]
+                first = dice.choices((None, swap_views, choose_again), (6, 3, 1))[0]
                 if hunt.space.identical or (first is choose_again and not run.candidate.choices):
                     first = None
                 child = hunt.child(run.candidate, self.tied, True, first, goal.victims[0])

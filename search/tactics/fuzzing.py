@@ -125,7 +125,7 @@ def turn(hunt: Hunt) -> None:
         for index in dice.choices(range(len(made)), odds, k=_TURNS) if made else ():
             if recording and hunt.open and (child := turned(subject, recording, index)):
                 after = subject.run(child, hunt.target)
-                run = after if dice.random() < 0.3 else run
+                run = after if dice.sometimes() else run
 
 
 def shuffle(hunt: Hunt) -> None:

@@ -16,7 +16,7 @@ from strategies.candidate import Candidate
 from strategies.space import Space
 
 _SECOND_OPINIONS = 3
-"""Near misses that get an exact verdict, which for a lone divider tries all runs, and not just one."""
+"""Near misses that get an exact verdict, which for a lone divider tries all its runs."""
 
 
 def send(

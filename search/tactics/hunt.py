@@ -6,7 +6,6 @@ it to the archive. They differ in what they pick, and in how they change it.
 
 from __future__ import annotations
 
-import random
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -25,6 +24,7 @@ from search.engines.archive import Archive, Entry, size_odds
 from search.plan import OWN as OWN_GENERATOR
 from search.plan import Search
 from search.subjects.subject import Run, Subject
+from search.tactics.dice import Dice
 from search.tactics.mutations import Mutation, Mutator, narrow, sort_rows
 from search.tactics.planting import planted
 from search.tracing.words import Rejected
@@ -41,10 +41,8 @@ _PROBE_SHARE, _PROBE_FACTOR = 60, 7
 _SMALL_UNIT = 2520
 """A share's worth for code that makes integers of the values, as for a table with a row for each
 sum. Such code takes a time that grows with the values."""
-_ONE_ROW_ODDS = 0.8
-"""How often all agents get the same row, if the code seems to read only one."""
-_NARROW_ODDS = 0.12
 _JUST_BELOW = 2e-7
+"""A run that fails at the target is kept as if it failed this much lower, until a descent knows."""
 
 
 class Orders(NamedTuple):
@@ -98,7 +96,7 @@ class Hunt:
 
     def __init__(self, hosted: Hosted, orders: Orders) -> None:
         self.hosted, self.orders, self.space = hosted, orders, orders.space
-        self.dice, self.rng = random.Random(orders.seed), np.random.default_rng(orders.seed)
+        self.dice, self.rng = Dice(orders.seed), np.random.default_rng(orders.seed)
         self.budget, question = Budget(orders.seconds, orders.work), orders.search.question
         self.subject = Subject(hosted, question, self.budget, orders.trials, self.dice)
         self.subject.observer, self.subject.repairs = self._observe, self.uses("repair")
@@ -156,7 +154,7 @@ class Hunt:
         subject.takes_rho |= not rows_read  # for all that is known
         subject.takes_rho &= self.hosted.takes_rho
         one_row = self.hosted.is_lemma and max(rows_read, default=0) == 1
-        if one_row and self.dice.random() < _ONE_ROW_ODDS:
+        if one_row and self.dice.usually():  # it may read others in rare branches
             self.space = replace(self.space, identical=True)
 
     # Aims
@@ -214,7 +212,7 @@ class Hunt:
 
     def narrows(self) -> bool:
         """Whether the next draws should have an agent who values only a few items."""
-        return "sparse" in self.orders.search.generators and self.dice.random() < _NARROW_ODDS
+        return "sparse" in self.orders.search.generators and self.dice.seldom()
 
     def agents(self) -> int:
         """A number of agents, most often a small one."""
@@ -279,7 +277,7 @@ class Hunt:
         and as rarely met by chance."""
         if self.subject.unit == _SMALL_UNIT and candidate.values.max() > 10 * _SMALL_UNIT:
             candidate = candidate.scaled(_SMALL_UNIT)
-        if not self.mostly_rejected or self.dice.random() < 0.4:
+        if not self.mostly_rejected or self.dice.sometimes():
             return candidate
         return self._mutator(False).applied(sort_rows, candidate)
 

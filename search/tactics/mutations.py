@@ -6,18 +6,20 @@ function of a `Draft` and give it odds in `_odds`.
 
 from __future__ import annotations
 
-import random
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 
+from search.tactics.dice import Dice
 from strategies.candidate import MAX_VALUE, Candidate
 from strategies.space import Space
 
 _AT_ONCE = (1, 1, 2, 3)
 """How many mutations make one child."""
+_AMOUNTS, _NOISE = (-1.8, -0.5), (-4, -2)
+"""The ranges of a change to one value and of the noise on all, in shares, as powers of 10."""
 _DUST = 1 / 2000
 """An item worth less than this much of a share, to everyone, is of no use to a corner."""
 _ALIKE = 1 / 100
@@ -30,7 +32,7 @@ class Draft:
     With `tied`, the agents who have her values, her `kin`, change with her.
     """
 
-    def __init__(self, parent: Candidate, space: Space, dice: random.Random, tied: bool) -> None:
+    def __init__(self, parent: Candidate, space: Space, dice: Dice, tied: bool) -> None:
         self.space, self.dice, self.tied = space, dice, tied or space.identical
         self.values = parent.values.astype(float)
         self.flags, self.parts = parent.divisible.copy(), parent.partitions.copy()
@@ -45,16 +47,12 @@ class Draft:
         self.share = float(self.row.sum()) / self.n or 1.0
         self.kin: Any = (self.values == self.row).all(axis=1) if self.tied else self.i
 
-    def chance(self, odds: float) -> bool:
-        return self.dice.random() < odds
-
     def rows(self) -> Any:
         """Her kin, or now and then everyone."""
-        return slice(None) if self.chance(0.3) else self.kin
+        return slice(None) if self.dice.sometimes() else self.kin
 
     def amount(self) -> float:
-        """From 1/60 to 1/3 of a share, and at least 1."""
-        return max(1, round(self.share * 10 ** self.dice.uniform(-1.8, -0.5)))
+        return max(1, round(self.share * 10 ** self.dice.uniform(*_AMOUNTS)))
 
     def alike(self) -> list[int]:
         """The items that she values about as she does item `j`."""
@@ -99,7 +97,7 @@ class Draft:
 def nudge(d: Draft) -> None:
     """Raise or lower one item, or all that are like it."""
     rows, amount = d.rows(), d.amount() * d.dice.choice((-1, 1))
-    for j in d.alike() if d.chance(0.3) else [d.j]:
+    for j in d.alike() if d.dice.sometimes() else [d.j]:
         d.values[rows, j] = np.maximum(d.values[rows, j] + amount, 0)
 
 
@@ -130,7 +128,7 @@ def extreme(d: Draft) -> None:
 def narrow(d: Draft) -> None:
     """She values only her best few items, or none. Often that is too few for her to have a share,
     which is a case apart in most proofs and most code."""
-    kept = d.dice.randrange(d.n if d.chance(0.7) else d.m)
+    kept = d.dice.randrange(d.n if d.dice.mostly() else d.m)
     worthless = d.row.argsort(kind="stable")[: max(0, d.m - kept)]
     d.values[slice(None) if d.space.identical else d.i, worthless] = 0
 
@@ -141,7 +139,7 @@ def listed_value(d: Draft) -> None:
 
 def coarsen(d: Draft) -> None:
     """Round to small integers, among which ties are common; or make room between such."""
-    grid = d.dice.randint(2, 4 * d.m) if d.chance(0.7) else 2 * d.values.max()
+    grid = d.dice.randint(2, 4 * d.m) if d.dice.mostly() else 2 * d.values.max()
     d.values = np.rint(d.values * grid / d.values.max(axis=1, keepdims=True).clip(1))
 
 
@@ -151,7 +149,7 @@ def exchange(d: Draft) -> None:
     one, other = parts[d.j], parts[d.k]
     worths = {part: row[parts == part].sum() for part in (one, other)}
     parts[d.j] = other
-    if d.chance(0.7) or one not in parts:
+    if d.dice.mostly() or one not in parts:
         parts[d.k] = one
     for part, worth in worths.items():
         row[parts == part] *= worth / (row[parts == part].sum() or 1)
@@ -161,7 +159,7 @@ def exchange(d: Draft) -> None:
 def recut(d: Draft) -> None:
     """Cut one part anew: at random, or in the proportions of other items."""
     row, part = d.row.copy(), d.part()
-    if d.chance(0.5):
+    if d.dice.half():
         cuts = np.array([row[d.dice.randrange(d.m)] + 1 for _ in part])
     else:
         cuts = np.array([d.dice.uniform(0.3, 1) for _ in part])
@@ -175,19 +173,21 @@ def recut(d: Draft) -> None:
 def flip_flag(d: Draft) -> None:
     """Set or clear a flag, or move it to another item."""
     hers = d.flags[d.i].nonzero()[0].tolist()
-    d.j = d.dice.choice(hers) if hers and d.chance(0.4) else d.j
-    together = not d.own_flags or d.chance(0.6 if (d.flags == d.flags[0]).all() else 0.2)
+    d.j = d.dice.choice(hers) if hers and d.dice.sometimes() else d.j
+    together = not d.own_flags or (
+        d.dice.half() if (d.flags == d.flags[0]).all() else d.dice.seldom()
+    )
     rows, flag = slice(None) if together else d.i, not d.flags[d.i, d.j]
-    if d.chance(0.4):
+    if d.dice.sometimes():
         d.flags[rows, d.k] = d.flags[rows, d.j]
-    d.flags[rows, d.alike() if d.chance(0.3) else d.j] = flag
+    d.flags[rows, d.alike() if d.dice.sometimes() else d.j] = flag
 
 
 def copy_agent(d: Draft) -> None:
     """Another agent, or all of them, take her values; and often her flags, or some like them."""
-    with_flags = d.own_flags and d.chance(0.6)
-    apart = with_flags and d.chance(0.5)
-    for a in range(d.n) if d.chance(0.5) else [d.dice.randrange(d.n)]:
+    with_flags = d.own_flags and d.dice.half()
+    apart = with_flags and d.dice.half()
+    for a in range(d.n) if d.dice.half() else [d.dice.randrange(d.n)]:
         d.values[a], d.parts[a] = d.row, d.parts[d.i]
         if with_flags and a != d.i:
             d.flags[a] = d.flags[d.i]
@@ -213,7 +213,7 @@ def swap_views(d: Draft) -> None:
 
 def reorder(d: Draft) -> None:
     """Two items or two agents change places, which moves only the ties."""
-    if d.space.identical or d.chance(0.5):
+    if d.space.identical or d.dice.half():
         d.take_items(_swapped(d.m, d.j, d.k))
     else:
         d.take_agents(_swapped(d.n, d.i, d.dice.randrange(d.n)))
@@ -228,13 +228,13 @@ def _swapped(count: int, a: int, b: int) -> list[int]:
 def choose_again(d: Draft) -> None:
     """Take an early option at one choice, or leave it and all after it open."""
     at, option = d.dice.randrange(len(d.choices) + 1), d.dice.choice((0, 1, 1, 2, 3, 5))
-    later = d.choices[at + 1 :] if d.chance(0.5) else ()
-    d.choices = d.choices[: at or 1] if d.chance(0.3) else (*d.choices[:at], option, *later)
+    later = d.choices[at + 1 :] if d.dice.half() else ()
+    d.choices = d.choices[: at or 1] if d.dice.sometimes() else (*d.choices[:at], option, *later)
 
 
 def sort_rows(d: Draft) -> None:
     """Each agent's values in order, most often falling, which moves no share."""
-    order = np.argsort(-d.values if d.chance(0.75) else d.values, axis=1, kind="stable")
+    order = np.argsort(-d.values if d.dice.mostly() else d.values, axis=1, kind="stable")
     d.values, d.parts = (np.take_along_axis(table, order, 1) for table in (d.values, d.parts))
     d.flags = np.take_along_axis(d.flags, order if d.own_flags else order[:1], 1)
 
@@ -250,14 +250,14 @@ def split(d: Draft) -> None:
         d.take_items(items)
         new, part = items.index(d.j), d.dice.uniform(0.1, 0.5)
         d.values[:, new] *= part
-        d.values[:, new + 1] *= 1 if d.chance(0.3) else 1 - part
+        d.values[:, new + 1] *= 1 if d.dice.sometimes() else 1 - part
 
 
 def crumble(d: Draft) -> None:
     """Break a bit off all like items, or off the largest of each part. Parts that are alike bind
     a linear program together, so that a change to just one of them gains nothing."""
     items = d.alike()
-    if d.chance(0.3):
+    if d.dice.sometimes():
         largest = {d.parts[d.i, e]: int(e) for e in d.row.argsort(kind="stable")}
         items = sorted(largest.values(), key=lambda e: -d.row[e])
     items = items[: max(0, d.space.item_range(d.n)[1] - d.m)]
@@ -269,7 +269,7 @@ def crumble(d: Draft) -> None:
 def merge(d: Draft) -> None:
     """An item, often the least, joins another."""
     if d.m > max(1, d.space.item_range(d.n)[0]):
-        d.j = int(d.row.argmin()) if d.chance(0.5) else d.j
+        d.j = int(d.row.argmin()) if d.dice.half() else d.j
         d.values[:, d.mate()] += d.values[:, d.j]
         d.take_items(d.without([d.j]))
 
@@ -286,19 +286,19 @@ def copy_part(d: Draft) -> None:
 
 def grow(d: Draft) -> None:
     """One agent more, or a few, or everyone twice."""
-    if d.chance(0.25) and d.fits(d.n, d.m):
+    if d.dice.sometimes() and d.fits(d.n, d.m):
         _double(d)
         return
     for _ in range(d.dice.choice((1, 1, 1, 2, 2, 3))):
         _add_agent(d)
         j = d.j
         d.focus(d.i)
-        d.j = d.j if d.chance(0.6) else j
+        d.j = d.j if d.dice.half() else j
 
 
 def _double(d: Draft) -> None:
     """Where flags differ, her double often has hers on the doubles of the items alone."""
-    apart = not (d.flags == d.flags[0]).all() and d.chance(0.7)
+    apart = not (d.flags == d.flags[0]).all() and d.dice.mostly()
     d.take_agents([*range(d.n)] * 2)
     d.take_items([*range(d.m)] * 2)
     d.parts[:, d.m :] += d.n
@@ -309,10 +309,10 @@ def _double(d: Draft) -> None:
 def _add_agent(d: Draft) -> None:
     """One like her, and copies of one part of her partition, or of some items."""
     copied = d.part()
-    if d.chance(0.4):
+    if d.dice.sometimes():
         copied = d.dice.choices(range(d.m), k=d.dice.choice((1, 2, 2, 3, 3)))
     if d.fits(1, len(copied)):
-        apart = d.own_flags and (d.flags.sum(axis=0) == 1).sum() >= d.n and d.chance(0.8)
+        apart = d.own_flags and (d.flags.sum(axis=0) == 1).sum() >= d.n and d.dice.usually()
         d.take_items([*range(d.m), *copied])
         d.take_agents(sorted([*range(d.n), d.i]))
         d.parts[:, d.m :] = d.n
@@ -339,7 +339,7 @@ def _drop_dust(d: Draft) -> None:
 
 def _add_noise(d: Draft) -> None:
     """Ties that hold only by chance would pin a linear program down."""
-    size, rows = 10 ** d.dice.uniform(-4, -2) / len(d.values), d.values.tolist()
+    size, rows = 10 ** d.dice.uniform(*_NOISE) / len(d.values), d.values.tolist()
     noisy: list[list[float]] = []
     for i, row in enumerate(rows):
         first, spread = rows.index(row) if d.tied else i, size * sum(row)
@@ -382,7 +382,7 @@ def _odds(space: Space, chooses: bool, for_corners: bool) -> dict[Mutation, floa
 class Mutator:
     """Makes children that stay in `space`. Those `for_corners` will meet a linear program next."""
 
-    def __init__(self, dice: random.Random, space: Space, for_corners: bool) -> None:
+    def __init__(self, dice: Dice, space: Space, for_corners: bool) -> None:
         self.dice, self.space, self.for_corners = dice, space, for_corners
         tables = [_odds(space, chooses, for_corners) for chooses in (False, True)]
         self._tables = [(list(table), list(accumulate(table.values()))) for table in tables]
@@ -395,12 +395,12 @@ class Mutator:
         dice, (table, sums) = self.dice, self._tables[bool(parent.choices)]
         mutations = dice.choices(table, cum_weights=sums, k=dice.choice(_AT_ONCE))
         draft = Draft(parent, self.space, dice, tied)
-        if self.for_corners and draft.chance(0.85):
+        if self.for_corners and dice.usually():
             _drop_dust(draft)
         for mutation in [first, *mutations[1:]] if first else mutations:
-            draft.focus(agent if draft.chance(0.5) else None)
+            draft.focus(agent if dice.half() else None)
             mutation(draft)
-        if self.for_corners and draft.chance(0.85 if agent is None else 0.1):
+        if self.for_corners and (dice.usually() if agent is None else dice.seldom()):
             _add_noise(draft)
         return draft.candidate()
 

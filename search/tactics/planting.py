@@ -6,10 +6,10 @@ They have few kinds of part, of agent and of divisibility, as worst cases do.
 from __future__ import annotations
 
 import math
-import random
 
 import numpy as np
 
+from search.tactics.dice import Dice
 from search.tracing.shares import Flags, Row
 from strategies.candidate import Candidate
 from strategies.space import Space
@@ -17,29 +17,27 @@ from strategies.space import Space
 View = tuple[Row, Row]
 """One agent's values, and the part that holds each item."""
 
-_POURED_ODDS = 0.25
 
-
-def planted(dice: random.Random, space: Space, n: int, share: int) -> Candidate:
+def planted(dice: Dice, space: Space, n: int, share: int) -> Candidate:
     """Each agent can cut the items into parts worth `share`, or more where a part is one item."""
     low, high = space.item_range(n)
-    if space.goods != "indivisible" and low < high and dice.random() < _POURED_ODDS:
+    if space.goods != "indivisible" and low < high and dice.sometimes():
         return _poured(dice, n, dice.randint(max(low, 2), max(low, 2, min(high, 2 * n + 1))), share)
     m = max(dice.randint(low, high) for _ in range(2))
     kinds = 1 if space.identical else dice.choice((1, 1, 1, 1, 2, 2, n))
-    shuffled = kinds > 1 or dice.random() < 0.5
+    shuffled = kinds > 1 or dice.half()
     views = [_view(dice, n, m, share, shuffled) for _ in range(kinds)]
     of_first_kind = dice.choice((1, 1, dice.randint(1, n)))
     views = [views[i if kinds == n else min(kinds - 1, i >= of_first_kind)] for i in range(n)]
     return _candidate(views, _flags(dice, space, views[0][0], n))
 
 
-def small_items(dice: random.Random, space: Space, n: int, share: int, rho: float) -> Candidate:
+def small_items(dice: Dice, space: Space, n: int, share: int, rho: float) -> Candidate:
     """As `planted`, but no item is worth rho, as far as the items go round. Some are worthless."""
     m = max(dice.randint(*space.item_range(n)) for _ in range(6))
     views = [_small_view(dice, n, m, share, rho) for _ in range(dice.choice((2, 2, 3, n)))]
     flags = _flags(dice, space, views[0][0], n)
-    if space.goods == "subjective" and dice.random() < 0.7:
+    if space.goods == "subjective" and dice.mostly():
         flags[1:] = [(False,) * m] * (n - 1)
     return _candidate([views[min(i, len(views) - 1)] for i in range(n)], flags)
 
@@ -49,7 +47,7 @@ def _candidate(views: list[View], flags: list[Flags]) -> Candidate:
     return Candidate(values, np.array(flags, np.bool_), parts)
 
 
-def _view(dice: random.Random, n: int, m: int, share: int, shuffled: bool) -> View:
+def _view(dice: Dice, n: int, m: int, share: int, shuffled: bool) -> View:
     """Parts with as many items are often alike."""
     sizes = [len(range(part, m, n)) for part in range(n)]
     for _ in range(dice.choice((0, 0, 1, n))):
@@ -64,18 +62,18 @@ def _view(dice: random.Random, n: int, m: int, share: int, shuffled: bool) -> Vi
             weights = [dice.uniform(evenness, 1) for _ in range(size)]
             cut = [int(share * weight / sum(weights)) for weight in weights[1:]]
             cuts[size] = [share - sum(cut), *cut]
-            if size == 1 and dice.random() < 0.3:
+            if size == 1 and dice.sometimes():
                 cuts[size] = [share * dice.choice((2, 5, 20))]
         cells += [(value, part) for value in cuts.get(size, ())]
     if shuffled:
         dice.shuffle(cells)
-    elif dice.random() < 0.5:
-        cells.sort(reverse=dice.random() < 0.5)
+    elif dice.half():
+        cells.sort(reverse=dice.half())
     values, parts = zip(*cells, strict=True)
     return values, parts
 
 
-def _small_view(dice: random.Random, n: int, m: int, share: int, rho: float) -> View:
+def _small_view(dice: Dice, n: int, m: int, share: int, rho: float) -> View:
     fewest = min(m, n * (1 + int(1 / max(rho, 0.01))))
     used = dice.choice((fewest, m, dice.randint(fewest, m)))
     sizes = [len(range(part, fewest, n)) for part in range(n)]
@@ -94,7 +92,7 @@ def _small_view(dice: random.Random, n: int, m: int, share: int, rho: float) -> 
     return values, parts
 
 
-def _poured(dice: random.Random, n: int, m: int, share: int) -> Candidate:
+def _poured(dice: Dice, n: int, m: int, share: int) -> Candidate:
     """Equal agents. Items of one value are dealt out, and divisible ones top the parts up."""
     solid = dice.choice((dice.randint(1, m - 1), min(n, m - 1)))
     value = int(share * dice.uniform(0.3, 0.8) / math.ceil(solid / n))
@@ -103,7 +101,7 @@ def _poured(dice: random.Random, n: int, m: int, share: int) -> Candidate:
     return _candidate([view] * n, [tuple(j >= solid for j in range(m))] * n)
 
 
-def _flags(dice: random.Random, space: Space, row: Row, n: int) -> list[Flags]:
+def _flags(dice: Dice, space: Space, row: Row, n: int) -> list[Flags]:
     """The same for all agents, or a few items for each that only she divides, or any."""
     m, styles = len(row), {"agreed": 4, "own": 3, "any": 2}
     if space.goods == "indivisible":
@@ -113,10 +111,10 @@ def _flags(dice: random.Random, space: Space, row: Row, n: int) -> list[Flags]:
     if style == "agreed":
         density = dice.choice((0, dice.choice((0, 1)), dice.random(), dice.random() ** 2))
         of_value = {value: dice.random() < density for value in row}
-        by_value = dice.random() < 0.5
+        by_value = dice.half()
         return [tuple(of_value[v] if by_value else dice.random() < density for v in row)] * n
     if style == "own":
-        largest_first = dice.random() < 1 / 3
+        largest_first = dice.sometimes()
         order = sorted(range(m), key=lambda j: -row[j] * (largest_first or dice.random()))
         each, having = dice.choice((1, 1, 2, 3)), dice.choice((1, n, n))
         own = [order[i * each : (i + 1) * each] * (i < having) for i in range(n)]

@@ -6,11 +6,11 @@ seldom bring that about. So the first agent's values shape the bundles, and the 
 
 from __future__ import annotations
 
-import random
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from search.subjects.subject import UNIT
+from search.tactics.dice import Dice
 from search.tracing.shares import Row
 from strategies.candidate import Candidate
 from strategies.space import Space
@@ -30,7 +30,7 @@ class Deal(NamedTuple):
 
 
 def with_rivals(
-    dice: random.Random,
+    dice: Dice,
     space: Space,
     rho: float,
     parent: Candidate,
@@ -55,7 +55,7 @@ def with_rivals(
 
 
 def _rival(
-    dice: random.Random,
+    dice: Dice,
     n: int,
     m: int,
     wanted: Sequence[Bundle],
@@ -81,7 +81,7 @@ def _rival(
     return tuple(int(v * UNIT) for v in row), tuple(parts)
 
 
-def _deal(dice: random.Random, n: int, group_of: dict[int, int], cap: float) -> Deal:
+def _deal(dice: Dice, n: int, group_of: dict[int, int], cap: float) -> Deal:
     """Items go round the parts in order, and take all that their part and their group allow."""
     m = len(group_of)
     deal, room = Deal([0.0] * m, [0] * m, [1.0] * n), dict.fromkeys(group_of.values(), cap)

@@ -1,10 +1,10 @@
 """What a step leaves to an agent whom it passes over."""
 
-import random
 from fractions import Fraction
 
 from benchmarks.wrong.variants import envious
 from search.scores.spare import spare
+from search.tactics.dice import Dice
 from search.tactics.planting import small_items
 from solver import Game, Instance, shares
 from solver.variant import PAPER, run_to_end
@@ -24,7 +24,7 @@ def test_spare_is_what_an_envious_agent_has_left():
 
 
 def test_the_papers_steps_leave_a_share_for_each_agent():
-    dice = random.Random(3)
+    dice = Dice(3)
     instances = [small_items(dice, Space(), 3, 60, 0.7).instance() for _ in range(150)]
     levels = [level(PAPER, instance) for instance in instances]
     assert sum(bool(found.moves) for found in levels) > 20

@@ -1,10 +1,9 @@
 """Fresh and mutated candidates keep to their space, and their partitions are real."""
 
-import random
-
 import pytest
 
 import solver
+from search.tactics.dice import Dice
 from search.tactics.mutations import Mutator, grow
 from search.tactics.planting import planted, small_items
 from search.tactics.rivals import with_rivals
@@ -29,7 +28,7 @@ def shares_reached(candidate):
 @pytest.mark.parametrize("for_corners", [False, True])
 @pytest.mark.parametrize("space", SPACES.values(), ids=SPACES)
 def test_children_keep_to_the_space_and_never_overstate_a_share(space, for_corners):
-    dice = random.Random(2)
+    dice = Dice(2)
     mutator = Mutator(dice, space, for_corners)
     for _ in range(20):
         child = planted(dice, space, dice.randint(*space.agents), dice.choice((12, SHARE)))
@@ -46,7 +45,7 @@ def test_children_keep_to_the_space_and_never_overstate_a_share(space, for_corne
 
 
 def test_small_items_make_up_a_share_and_none_is_acceptable():
-    dice = random.Random(0)
+    dice = Dice(0)
     for _ in range(40):
         candidate = small_items(dice, Space(items=(9, 12)), 4, SHARE, 0.6)
         assert candidate.values.max() < 0.6 * SHARE
@@ -54,7 +53,7 @@ def test_small_items_make_up_a_share_and_none_is_acceptable():
 
 
 def test_rivals_value_the_largest_bundle_most_and_leave_the_first_agent_alone():
-    dice, space = random.Random(0), Space(items=(12, 12))
+    dice, space = Dice(0), Space(items=(12, 12))
     bundles, coveted = [[0, 1, 2, 3, 4, 5], [6, 7], [8, 9], [10, 11]], 0
     for _ in range(40):
         parent = small_items(dice, space, 4, SHARE, 0.6)
