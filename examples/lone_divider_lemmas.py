@@ -119,12 +119,16 @@ def failure_needs_both(instance, rho):
 
     The hypothesis needs a rho above the guarantee, and so five agents or more.
     """
-    now, i, d, s = search.choose([view for view in views(instance, rho) if view[0].quiet])
-    cuttable = [worth for j, worth in now.pieces(i).items() if now.divides(i, j)]
-    search.assume(len(cuttable) < 2 or cuttable[1] <= 1 - rho)
-    search.assume(min(now.partition(i, "lemma-2").worths) < rho)
-    assert (d + 1) * (2 - 3 * rho) < s * (1 - rho)
-    assert s * (2 - 3 * rho) + rho < now.k * (2 * rho - 1)
+    cases = []
+    for now, i, d, s in views(instance, rho):
+        cuttable = [worth for j, worth in now.pieces(i).items() if now.divides(i, j)]
+        if sum(worth > 1 - rho for worth in cuttable) <= 1 and now.quiet:
+            cases.append((min(now.partition(i, "lemma-2").worths), now.k, d, s))
+    search.assume(any(poorest < rho for poorest, *_ in cases))
+    for poorest, k, d, s in cases:
+        if poorest < rho:
+            assert (d + 1) * (2 - 3 * rho) < s * (1 - rho)
+            assert s * (2 - 3 * rho) + rho < k * (2 * rho - 1)
 
 
 def a_never_holds(instance, rho):

@@ -32,6 +32,8 @@ ROLES = {
     "generator": "generator",
 }
 """Each role of a user's code, which is also its flag and its field, and what a message calls it."""
+SUBJECTS = {"lemma", "algorithm"}
+"""The roles of code that is under test."""
 
 
 def is_shipped(spec: object) -> bool:
@@ -42,6 +44,15 @@ def is_shipped(spec: object) -> bool:
 def names_code(notion: str) -> bool:
     """Whether a notion or a generator is the user's own."""
     return ":" in notion and not notion.lstrip().lower().startswith("mms-of:")
+
+
+def code_behind(finding: Mapping[str, Any]) -> dict[str, str]:
+    """The user's code that a finding names, by role. Only a flag may load it."""
+    stated = finding.get("restrictions") or {}
+    if not isinstance(stated, Mapping):
+        raise InputError("the finding's restrictions are not an object")
+    named = {role: str(finding.get(role) or stated.get(role) or "") for role in ROLES}
+    return {role: x for role, x in named.items() if x and (role != "notion" or names_code(x))}
 
 
 @dataclass(frozen=True)
@@ -86,6 +97,11 @@ class Question:
     def subject(self) -> str | None:
         """The user's lemma or algorithm."""
         return self.lemma or self.algorithm
+
+    @property
+    def hypothesis(self) -> str:
+        """What a message calls the assumptions that an instance breaks."""
+        return self.assume or f"what {self.subject} assumes"
 
     @property
     def code(self) -> dict[str, str]:

@@ -17,22 +17,19 @@ from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any
 
-from search.algorithms.adapter import as_algorithm, as_lemma, statement_of
+from search.algorithms.adapter import install
 from search.algorithms.answering import answer
-from search.algorithms.conditions import as_generator, as_predicate, as_test
 from search.algorithms.errors import explain
 from search.algorithms.hosting import Board, Hosted
 from search.algorithms.loading import answer_to_names, load, own_files, unpickle
 from search.algorithms.messages import ALIVE, COMPILING, BrokenTest
 from search.algorithms.probes import Probes
 from search.basics.children import serve
-from search.question import Question
+from search.question import SUBJECTS, Question
 from search.tracing.words import REJECTED, UNDECIDED, Rejected
 from solver import Budget, InputError, Instance, LoneDivider, Undecided
 from solver.basics.limits import printable
 from solver.notions import notion_named
-
-_HELPERS = {"assume": as_predicate, "notion": as_test, "generator": as_generator}
 
 
 class Excuses:
@@ -96,42 +93,28 @@ class Host:
     ) -> dict[str, Any]:
         """`code` has, for each role, a resolved spec and perhaps a pickle to use instead."""
         sys.path += [path for path in paths if path not in sys.path]
-        excuses, objects, roles = Excuses(self._signal), dict[str, Any](), dict[str, Any]()
+        excuses = Excuses(self._signal)
         sys.meta_path.insert(0, excuses)
-        takes_rho = True
-        folders = {role: os.path.dirname(os.path.normpath(code[role][0])) for role in code}
-        self._folder = next(iter(folders.values()))
-        for role in sorted(
-            code, key=lambda role: bool(code[role][1])
-        ):  # files import whole modules
-            (spec, pickled), folder = code[role], folders[role]
+        hosted = self._hosted = Hosted(None, Board(board))
+        hosted.complete, hosted.names, objects = question.complete, answer_to_names, {}
+        # Pickles come last: their modules hold only a part of what a file may import from them.
+        for role, (spec, pickled) in sorted(code.items(), key=lambda entry: bool(entry[1][1])):
+            folder = os.path.dirname(os.path.normpath(spec))
+            self._folder = folder if role in SUBJECTS else self._folder
             try:
-                found = objects[role] = unpickle(pickled) if pickled else load(spec)
-                if role == "lemma":
-                    roles[role], takes_rho = as_lemma(found, question.has_rho)
-                else:
-                    roles[role] = (
-                        as_algorithm(found)
-                        if role == "algorithm"
-                        else _HELPERS[role](found, folder)
-                    )
+                objects[role] = unpickle(pickled) if pickled else load(spec)
+                install(hosted, role, objects[role], question.has_rho, folder)
             except InputError as error:
                 return {"role": role, "error": printable(str(error))}
             except BaseException as error:
                 doing = "rebuilding it in another process" if pickled else "importing it"
                 return {"role": role, "error": f"{doing} raised {explain(error, folder)[0]}"}
         excuses.listen()
-        hosted = self._hosted = Hosted(roles.get("lemma", roles.get("algorithm")), Board(board))
         hosted.code, hosted.files = objects, own_files(objects.values())
-        hosted.is_lemma, hosted.takes_rho = "lemma" in roles, takes_rho
-        hosted.statement = printable(statement_of(objects["lemma"])) if hosted.is_lemma else ""
-        hosted.predicate, hosted.test = roles.get("assume"), roles.get("notion")
         hosted.notion = hosted.notion if hosted.test else notion_named(question.notion)
-        hosted.generate, hosted.complete = roles.get("generator"), question.complete
-        hosted.names = answer_to_names
         sources = {file: "".join(linecache.getlines(file)) for file in hosted.files}
         hosted.untouched = Probes(sources).removed
-        facts = {"takes_rho": takes_rho, "statement": hosted.statement}
+        facts = {"takes_rho": hosted.takes_rho, "statement": hosted.statement}
         if not isinstance(variant := hosted.function, LoneDivider):
             return {**facts, "kinds": None, "replaced": [], "novel": False}
         from search.scores.spare import own_kinds

@@ -56,14 +56,10 @@ def solve_with(
                     return trial.result()
                 shown = shown or (None if trial.answer.rejected else trial)
             if shown is None:
-                raise InputError(f"the instance is outside {assumptions_of(question)}")
+                raise InputError(f"the instance is outside {question.hypothesis}")
             return shown.result()
         except Undecided as error:
             return {**undecided(instance).to_json(), "failure": None, "detail": str(error)}
-
-
-def assumptions_of(question: Question) -> str:
-    return question.assume or f"what {question.subject} assumes"
 
 
 def question_behind(

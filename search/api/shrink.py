@@ -14,10 +14,10 @@ from search import checker
 from search.basics.quantities import parse_duration, parse_span
 from search.claims import claim_named, open_judge
 from search.claims.confirming import certified
-from search.finding import Finding, choices_of, make_finding, notion_of, stamp
+from search.finding import Finding, choices_of, make_finding, stamp
 from search.minimizer import minimize
 from search.plan import make_question
-from search.question import HIT, MISS, OUTSIDE, Judge, names_code
+from search.question import HIT, MISS, OUTSIDE, SUBJECTS, Judge, code_behind
 from search.report.notebook import ShownFinding
 from search.show.commands import quote
 from search.show.run import read_moves
@@ -64,7 +64,8 @@ def shrink(
     """
     recorded = failing if isinstance(failing, Mapping) and "claim" in failing else None
     instance = as_instance(recorded["instance"] if recorded else failing)
-    stated = _restrictions(recorded or {}, question)
+    _check_code_is_given(recorded or {}, question)
+    stated = (recorded or {}).get("restrictions") or {}
     if recorded:
         question = {**_asked_by(recorded, question), **question}
         rho = recorded.get("rho") if rho is None and recorded.get("takes_rho", True) else rho
@@ -107,28 +108,23 @@ def shrink(
     return ShownFinding(told)
 
 
-def _restrictions(finding: Mapping[str, Any], overriding: Mapping[str, Any]) -> Mapping[str, Any]:
-    stated = finding.get("restrictions") or {}
-    if not isinstance(stated, Mapping):
-        raise InputError("the finding's restrictions are not an object")
-    for role, code in (("assume", stated.get("assume")), ("notion", notion_of(finding))):
-        if code and names_code(str(code)) and role not in overriding:
+def _check_code_is_given(finding: Mapping[str, Any], overriding: Mapping[str, Any]) -> None:
+    """A lemma and an algorithm can stand in for each other: only the instance is kept then."""
+    given = overriding.keys() | (SUBJECTS if SUBJECTS & overriding.keys() else set())
+    for role, spec in code_behind(finding).items():
+        if role not in given:
             raise InputError(
                 f"this finding rests on your own code, which only a flag can load: "
-                f"add --{role} {quote(str(code))}"
+                f"add --{role} {quote(spec)}"
             )
-    return stated
 
 
 def _asked_by(finding: Mapping[str, Any], overriding: Mapping[str, Any]) -> dict[str, Any]:
     rules = finding.get("rules") if isinstance(finding.get("rules"), Mapping) else {}
     asked = {name: rules[name] for name in ("smallest", "divider") if rules and name in rules}
     if claim_named(finding["claim"]).own_code:
-        if not {"algorithm", "lemma"} & overriding.keys():
-            role = finding["claim"]
-            raise InputError(f"this finding is about your own {role}: name it with --{role}")
         asked |= {"policy": finding["policy"]} if finding.get("policy") else {}
-    elif not {"policy", "claim", "algorithm", "lemma"} & overriding.keys():
+    elif not {"policy", "claim", *SUBJECTS} & overriding.keys():
         asked["claim"] = finding["claim"]
     kept = ("notion", "complete", "memory_limit")
     asked |= {name: finding[name] for name in kept if name in finding}
@@ -142,8 +138,9 @@ def _failure(
 ) -> Finding:
     """A recorded run is used if it checks out, since finding it again may take long."""
     q = judge.question
+    outside = InputError(f"the instance is outside {q.hypothesis}")
     if not judge.admits(instance, budget):
-        raise InputError(f"the instance is outside {q.assume}")
+        raise outside
     if (
         recorded
         and q.policy == recorded["claim"] == q.claim
@@ -163,7 +160,7 @@ def _failure(
     if choices and assessment.status != HIT:
         assessment = judge.assess(instance, budget)
     if assessment.status == OUTSIDE:
-        raise InputError(f"the instance is outside what {q.subject} assumes")
+        raise outside
     if assessment.status == MISS:
         at = f" at rho = {q.rho}" * judge.takes_rho
         raise NoFailure(f"it does not fail{at}, so there is nothing to shrink")

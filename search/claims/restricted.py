@@ -62,7 +62,7 @@ class Restricted(Judge):
         return assessment
 
     def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
-        if self._runner and self.question.assume:  # beside the predicate, so that it steers
+        if self._runner:  # beside her predicate and her generator, so that they steer
             result: T = self._runner.host(job, arguments, budget or Budget())
             return result
         return self._judge.host(job, *arguments, **({"budget": budget} if budget else {}))

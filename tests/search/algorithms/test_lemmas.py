@@ -195,7 +195,7 @@ def test_a_finding_has_the_statement_both_sides_and_the_notes(judge, mine):
     assert replay({**finding, "choices": [0, 1]}, f"{mine}:moody") == "the lemma holds"
 
 
-def _later_the_story_of_an_algorithm_is_in_terms_of_items_and_shares(mine):
+def test_the_story_of_an_algorithm_is_in_terms_of_items_and_shares(mine):
     with closing(AlgorithmJudge(make_question("3/4", algorithm=f"{mine}:fill"))) as judge:
         finding = judge.assess(Instance([[74, 100, 26], [1, 1, 0]]), Budget()).finding
         story = " ".join(search.render(judge.explained(finding)).split())
