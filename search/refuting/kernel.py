@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from search.refuting.simplex import OVERFLOW, Tableau, check, reset, violated
 
 # The cells of a clause. It watches its first two literals, and has a link for each.
-SIZE, STEP, GLUE, USED, LINKS, LITERALS = 0, 1, 2, 3, 4, 6
+SIZE, STEP, USED, LINKS, LITERALS = 0, 1, 2, 3, 5
 # The cells of `Search.counts`.
 ASSIGNED, PROPAGATED, TOLD, LOGGED_UNITS, LEVEL, QUEUED, ARENA_END, LOG_END = range(8)
 GOAL, CONFLICTS, NEXT_RESTART, NEXT_SWEEP, PENDING, BLOCK, COUNTS = range(8, 15)
@@ -25,12 +25,14 @@ THEORY, DERIVED, CLOSED = range(3)
 # Why `run` returns.
 PAUSED, FINISHED, SATISFIABLE, NEEDS_ROOM, NEEDS_LONG_INTEGERS = range(5)
 
-_DECAY = 0.95
+_DECAY = 0.93
 """How much of its activity a variable keeps at each conflict."""
-_RESTART, _SWEEP = 100, 2000
+_RESTART, _SWEEP = 50, 2000
 """Conflicts between two restarts, and between two sweeps of the learnt clauses."""
-_LIFE = 20_000
-"""A learnt clause is dropped when it has been of no use for this many conflicts, over its glue."""
+_LIFE, _SHORT = 20_000, 8
+"""A learnt clause is dropped once its length, times the conflicts since it was last used, passes
+`_LIFE` plus `_SHORT` for each conflict so far. With a fixed limit, a long search forgets as fast as
+it learns."""
 
 
 class Search(NamedTuple):
@@ -202,7 +204,7 @@ def _keep(s: Search, size: int, step: int) -> int:
             if s.level[s.learnt[k] >> 1] > s.level[s.learnt[place] >> 1]:
                 s.learnt[k], s.learnt[place] = s.learnt[place], s.learnt[k]
     clause = _store(s, size, step)
-    s.arena[clause + GLUE], s.arena[clause + USED] = size, s.counts[CONFLICTS]
+    s.arena[clause + USED] = s.counts[CONFLICTS]
     s.counts[ARENA_END] += LITERALS + size
     _watch(s, clause)
     return clause
@@ -220,9 +222,11 @@ def _sweep(s: Search) -> None:
     for literal in range(clause):
         arena[literal] = 0
     s.counts[ARENA_END], s.counts[NEXT_SWEEP] = clause, s.counts[CONFLICTS] + _SWEEP
+    life = _LIFE + _SHORT * s.counts[CONFLICTS]
     while clause < end:
         length, new = LITERALS + arena[clause + SIZE], s.counts[ARENA_END]
-        if (s.counts[CONFLICTS] - arena[clause + USED]) * arena[clause + GLUE] < _LIFE:
+        idle = s.counts[CONFLICTS] - arena[clause + USED]
+        if arena[clause + STEP] < 0 or idle * arena[clause + SIZE] < life:
             for k in range(length):
                 arena[new + k] = arena[clause + k]
             _watch(s, new)

@@ -41,7 +41,7 @@ def _search(formula: Formula, blocks: int) -> Search:
     variables = formula.booleans + 1
     arena = [0] * (2 * variables)
     for k, clause in enumerate(formula.clauses):
-        arena += len(clause), -1 - k, 0, 0, 0, 0, *map(_coded, clause)
+        arena += len(clause), -1 - k, 0, 0, 0, *map(_coded, clause)
     heap = _integers([0, *sorted(set(map(abs, chain(*formula.clauses))))])
     position = np.full(variables, -1, np.int32)
     position[heap] = range(len(heap))

@@ -15,8 +15,8 @@ from search.refuting import kernel, layout, simplex
 from solver.basics import compiled
 from solver.oracle.loading import Compiler
 
-_LOAD_SECONDS = 0.3
-"""About what importing Numba and loading the cached kernel take."""
+_LOAD_SECONDS = 0.1
+"""A search that outlasts this mostly needs much longer, and loading takes only 0.4 s."""
 
 run: Callable[..., int] | None = None
 """The compiled `kernel.run`, once it is loaded."""

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import combinations
 
 from ..notions import PROPORTIONAL, bins_of
 from ..verdict import Failed
-from .bins import labellings
 from .clauses import TRUE, ZERO, Form, Literal, total
 from .people import Person
-
-Bundle = Sequence[Fraction]
+from .reading import Bundle
 
 
 def short(person: Person, own: Bundle, others: Sequence[Bundle]) -> Literal:
@@ -56,12 +53,8 @@ def _grievances(person: Person, own: Bundle, other: Bundle) -> Iterator[tuple[Li
         case "efx0":
             yield from ((TRUE, [worth - piece]) for piece in pieces)
         case "pmms":
-            both = [x + y for x, y in zip(own, other, strict=True)]
-            whole, worth = [j for j, x in enumerate(both) if x == 1], person.worth(both)
-            for labels in labellings(len(whole), 2):
-                cells = list(zip(whole, labels, strict=True))
-                sides = [total(person.solid[j] for j, k in cells if k == side) for side in (0, 1)]
-                yield TRUE, [worth * Fraction(1, 2), *(worth - side for side in sides)]
+            both = tuple(x + y for x, y in zip(own, other, strict=True))
+            yield TRUE, [person.reached(2, both)]
         case _:
             raise Failed(f"the checker has no formula for the notion {notion}")
 

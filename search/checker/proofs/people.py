@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from itertools import combinations, pairwise
 
 from .bins import Bins
 from .clauses import FALSE, ONE, TRUE, Form, Formula, Literal, total
-from .reading import Claim
+from .reading import Bundle, Claim
 
 
 class Person:
@@ -23,38 +22,45 @@ class Person:
         self.solid = [v - w for v, w in zip(self.values, self.liquid, strict=True)]
         self.placing: list[Literal] = []
         """Whether each item lies in each bin, once her values are lowered."""
-        self._reached: dict[int, Form] = {}
+        self._all = (1,) * claim.m
+        self._reached: dict[tuple[int, Bundle], Form] = {}
         if claim.ordered or "ranked alike" in reductions:
             for larger, smaller in pairwise(self.values):
                 formula.state(formula.at_most(smaller, larger))
         if "lowered" in reductions:
             self._lower("few divisible" in reductions)
         elif "scaled" in reductions:
-            self._reach(claim.n, ONE)
+            self._reach(claim.n, self._all, ONE)
         if claim.small_items:
             for value in self.values:
                 formula.state(formula.below(value, self.reached(claim.n) * claim.rho))
 
-    def piece(self, j: int, fraction: Fraction) -> Form:
+    def piece(self, j: int, fraction: Fraction | int) -> Form:
         return self.values[j] if fraction == 1 else self.liquid[j] * fraction
 
-    def worth(self, bundle: Sequence[Fraction]) -> Form:
+    def worth(self, bundle: Bundle) -> Form:
         return total(self.piece(j, x) for j, x in enumerate(bundle) if x)
 
-    def reached(self, count: int) -> Form:
-        """A level that she can reach in `count` bins. Her share is one, and the highest."""
-        if count not in self._reached:
-            self._reach(count, self.formula.real())
-        return self._reached[count]
+    def reached(self, count: int, bundle: Bundle | None = None) -> Form:
+        """A level that she can reach in `count` bins, with `bundle` or else with all the items.
 
-    def _reach(self, count: int, level: Form) -> None:
-        self._reached[count] = level
-        bins = Bins(self.formula, self.values, self.flags, count)
-        bins.reach(level, self.liquid, total(self.liquid))
+        Her share is such a level, and the highest.
+        """
+        key = count, bundle or self._all
+        if key not in self._reached:
+            self._reach(*key, self.formula.real())
+        return self._reached[key]
+
+    def _reach(self, count: int, bundle: Bundle, level: Form) -> None:
+        self._reached[count, bundle] = level
+        whole = [j for j, x in enumerate(bundle) if x == 1]
+        pool = total(liquid * x for liquid, x in zip(self.liquid, bundle, strict=True))
+        values, flags = [self.values[j] for j in whole], [self.flags[j] for j in whole]
+        Bins(self.formula, values, flags, count).reach(level, [self.liquid[j] for j in whole], pool)
 
     def _lower(self, few_divisible: bool) -> None:
         formula, n = self.formula, self.claim.n
-        bins, self._reached[n] = Bins(formula, self.values, self.flags, n), ONE
+        bins, self._reached[n, self._all] = Bins(formula, self.values, self.flags, n), ONE
         self.placing = [place for places in bins.places for place in places]
         formula.equate(total(self.values), ONE * n)
         bins.hold([ONE] * n, at_least=False)

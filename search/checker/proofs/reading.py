@@ -25,7 +25,8 @@ Variable = tuple[str, int, int]
 """Its letter, its agent or number, and its item. The letter of the constant is 1."""
 Sum = tuple[tuple[Variable, int], ...]
 Case = tuple[int, ...]
-Allocation = tuple[tuple[Fraction | int, ...], ...]
+Bundle = tuple[Fraction | int, ...]
+Allocation = tuple[Bundle, ...]
 
 
 class Condition(NamedTuple):
