@@ -16,8 +16,9 @@ _LEAST_ROWS = 5
 """Any three rows fit some formula. Two more that fit are hardly chance."""
 _ANCHORS = 15
 """A formula is drawn through three of the first so many rows."""
-_LARGEST, _NEAR = 200, Fraction(1, 50_000)
-"""A finding lies just beside its limit, so values this near to small integers are shown as them."""
+_LARGEST, _NEAR = 999, Fraction(1, 50_000)
+"""A finding lies just beside its limit, so larger values are shown as the least integers that are
+this near, or else with three digits."""
 
 
 def sketch(instance: Instance) -> list[str]:
@@ -48,17 +49,20 @@ def sketch(instance: Instance) -> list[str]:
 
 
 def _small(values: Sequence[Fraction]) -> tuple[list[int], bool]:
-    """Integers in the same proportions, and whether those had to be rounded."""
+    """Integers in about the same proportions, and whether they had to be rounded."""
     exact = integer_row(values)
-    if (top := max(exact)) > _LARGEST:
-        for scale in range(1, _LARGEST + 1):
-            row = [round(Fraction(value * scale, top)) for value in exact]
-            if all(
-                abs(Fraction(v, top) - Fraction(r, scale)) <= _NEAR
-                for v, r in zip(exact, row, strict=True)
-            ):
-                return row, True
-    return list(exact), False
+    if (top := max(exact)) <= _LARGEST:
+        return list(exact), False
+    parts = [Fraction(value, top) for value in exact]
+    scale = next(
+        (
+            k
+            for k in range(1, _LARGEST)
+            if all(abs(x * k - round(x * k)) <= _NEAR * k for x in parts)
+        ),
+        _LARGEST,
+    )
+    return [round(x * scale) for x in parts], True
 
 
 def guess(limits: Mapping[int, Fraction]) -> dict[str, Any] | None:

@@ -49,4 +49,4 @@ def test_a_sketch_groups_agents_sorts_items_and_says_what_it_rounds():
         " 2 x ~3  2  1*",
         " 1 x  1  1  0",
     ]
-    assert sketch(Instance([[100_003, 70_013]])) == [" 1 x  100003   70013"]
+    assert sketch(Instance([[31_415, 27_182, 16_180, 14_142]])) == [" 1 x ~999  864  515  450"]
