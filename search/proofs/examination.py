@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 import random
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -37,7 +38,7 @@ def examine(attempt: Attempt, budget: Budget) -> None:
     statement, samples = attempt.statement, attempt.samples
     question = statement.question()
     texts = [(home_of(question) / name).read_text(errors="replace") for name in attempt.sources]
-    wary = not texts or _is_suspect(texts)
+    wary = not texts or is_suspect(texts, question.code.values())
     seeds = range(1, 1 + (_WARY_PROCESSES if wary else _PROCESSES)) if samples else range(0)
     obstacles: list[str] = []
     seconds = max(_SECONDS, _PART_OF_PROOF * attempt.seconds / max(1, len(seeds)))
@@ -75,24 +76,40 @@ def examine(attempt: Attempt, budget: Budget) -> None:
         )
 
 
-def _is_suspect(sources: Iterable[str]) -> bool:
-    """This decides only how hard to look."""
+def is_suspect(sources: Iterable[str], specs: Iterable[str]) -> bool:
+    """By the words in the named functions, at the top level, and in whatever those name in turn.
+
+    This decides only how hard to look.
+    """
+    defined: dict[str, set[str]] = defaultdict(set)
     try:
-        words = {word for source in sources for word in _words(ast.parse(source))}
+        statements = [node for source in sources for node in ast.parse(source).body]
     except (SyntaxError, ValueError):
         return True
+    for node in statements:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            for alias in node.names:
+                name = "" if alias.name == "*" else alias.asname or alias.name
+                defined[name] |= {*f"{getattr(node, 'module', '')}.{alias.name}".split(".")}
+        elif not ast.unparse(node).startswith("if __name__ =="):
+            defined[getattr(node, "name", "")] |= {*_words(node)}
+    named = {spec.rpartition(":")[2] for spec in specs}
+    words, new = set[str](), {"", *(named if named <= defined.keys() else defined)}
+    while new:
+        words |= new
+        new = {word for name in new for word in defined[name]} - words
     return bool(words & _CHANCE or (words & _SETS and words & _UNORDERED))
 
 
 def _words(node: ast.AST) -> Iterator[str]:
-    """The names and the kinds of node, but for docstrings and the text of errors."""
-    if isinstance(node, ast.Raise) or (
-        isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
-    ):
+    """The names and the kinds of node, but for docstrings and what is raised."""
+    is_docstring = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
+    if is_docstring or isinstance(node, ast.Raise):
         return
     yield "a text" if type(getattr(node, "value", None)) is str else type(node).__name__
-    for field in ("id", "attr", "name", "module"):
-        yield from str(getattr(node, field, "")).split(".")
+    yield from (getattr(node, field) for field in ("id", "attr") if hasattr(node, field))
+    if isinstance(node, ast.Import | ast.ImportFrom):
+        yield from ast.unparse(node).replace(".", " ").split()
     for child in ast.iter_child_nodes(node):
         yield from _words(child)
 

@@ -30,6 +30,8 @@ _LOWER_PARTS = Fraction(7, 8), Fraction(31, 32), Fraction(255, 256)
 FIRST_SECONDS = 4.0
 """Most proofs end within this, and so are done here, without starting a worker."""
 UNIT_SECONDS = 10.0
+SPREAD_SECONDS = 10.0
+"""The exact check of a proof that took less is not worth the start of a worker."""
 _LONGEST, _SAVE_SECONDS = 86_400.0, 15.0
 
 OnProgress = Callable[[Attempt], None]
@@ -194,7 +196,7 @@ class Prover:
                 pool.abandon()
 
         self.save()  # the check may take long
-        is_worth_it = attempt.seconds > UNIT_SECONDS and (self._scheduler or pool.size > 1)
+        is_worth_it = attempt.seconds > SPREAD_SECONDS and (self._scheduler or pool.size > 1)
         return on_workers if is_worth_it else None
 
     def _gains(self, seconds: float) -> Iterator[tuple[Case, Gain]]:

@@ -94,7 +94,7 @@ def _conclusion(attempt: Attempt) -> str:
 def progress(attempt: Attempt) -> str:
     """How far it got, and for an unfinished walk of paths, what holds it up."""
     lines = [attempt.tally + f"; {attempt.note}" * bool(attempt.note)]
-    if attempt.open and not attempt.statement.ordered:
+    if attempt.statement.subject and not attempt.statement.ordered:
         splits = [case[-1][0] for case in attempt.open if case]
         lines += [_SORTING] * (2 * sum(map(_is_about_order, splits)) > len(splits) > 0)
     return ". ".join(lines)

@@ -311,6 +311,9 @@ def _matrix(data: Any, key: str) -> list[list[Any] | tuple[Any, ...]]:
 def _flags(divisible: Any, n: int, m: int) -> tuple[tuple[bool, ...], ...]:
     if divisible is None:
         return ((False,) * m,) * n
+    is_recorded = type(divisible) is tuple and all(hasattr(row, "are_read") for row in divisible)
+    if is_recorded and [len(row) for row in divisible] == [m] * n:
+        return tuple(divisible)  # in a proof, each flag that is read doubles the paths
     rows = _matrix(divisible, "divisible")
     shape = len(rows), len(rows[0]) if rows else 0
     if shape != (n, m):

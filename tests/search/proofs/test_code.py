@@ -1,5 +1,6 @@
 """Proofs of lemmas and of everyday code, and code that must not be proved."""
 
+import dataclasses
 import json
 import operator
 import runpy
@@ -158,6 +159,20 @@ def test_what_differs_between_processes_is_not_proved(picking, top, body, cause)
     assert "proved" not in outcomes and cause in outcomes["unknown"]
 
 
+@pytest.mark.parametrize(
+    ("source", "suspect"),
+    [
+        ("def f(x): return set(range(3))\nif __name__ == '__main__': print('a')", False),
+        ("import random\ndef g(): return random.random()\ndef f(x): 'Text.'; return {1, 2}", False),
+        ("from random import choice as c\ndef g(): return c([1])\ndef f(x): return g()", True),
+        ("import random\nCOIN = random.random()\ndef f(x): return COIN", True),
+        ("NAMES = 'a', 'b'\ndef f(x): return {*NAMES}", True),
+    ],
+)
+def test_more_processes_are_asked_where_a_set_or_chance_may_matter(source, suspect):
+    assert examination.is_suspect([source], ["mine.py:f"]) == suspect
+
+
 def test_a_copy_with_other_values_has_other_shares():
     def lemma(instance):
         halved = tuple(tuple(v / 2 for v in row) for row in instance.values)
@@ -166,6 +181,14 @@ def test_a_copy_with_other_values_has_other_shares():
         return solver.shares(work)[0] == solver.shares(instance)[0]
 
     assert search.prove(agents=1, items=1, lemma=lemma, **WHOLE).outcome == "refuted"
+
+
+def test_a_path_depends_only_on_the_flags_that_are_read(quick):
+    def lemma(instance):
+        copied = dataclasses.replace(instance, values=instance.values[::-1])
+        return copied.divisible[1][2] in (True, False) and solver.shares(instance)[0] >= 0
+
+    assert len(search.prove(agents=2, items=3, lemma=lemma).certificate["cases"]) == 2
 
 
 def test_a_proof_resumes_only_with_the_function_that_it_began_with(picking, quick, tmp_path):
@@ -238,6 +261,13 @@ def test_tighten_calls_no_ratio_best_for_code_that_uses_rho(picking):
     code = picking("turns[1] = int(rho != 1)")
     proof = search.prove(None, 2, 2, algorithm=code, tighten=True, **EF1)
     assert (proof.outcome, proof.ratio) == ("unknown", None) and "uses rho" in proof.reason
+
+
+def test_workers_follow_paths_with_unknowns_and_check_them(monkeypatch, quick):
+    monkeypatch.setattr(prover, "FIRST_SECONDS", 0)
+    monkeypatch.setattr(prover, "SPREAD_SECONDS", 0)
+    proof = search.prove(agents=2, items=4, lemma=f"{LEMMAS}:pair_is_safe", jobs=2)
+    assert proof.outcome == "proved" and proof.certificate["placements"]
 
 
 def test_lost_workers_leave_the_command_that_resumes(stress, monkeypatch):
