@@ -137,7 +137,8 @@ def test_the_summary_and_the_report_say_what_was_tested(stress):
 
 
 def test_a_limit_is_shown_and_outlasts_a_shrink_that_keeps_the_ratio():
-    found = {**assess(ENVIED, "turns", notion="efx").finding, "limit": "1/9"}
+    padded = [[*row, 0] for row in ENVIED]
+    found = {**assess(padded, "turns", notion="efx").finding, "limit": "1/9"}
     assert "every rho above 1/9" in " ".join(search.render(found).split())
     assert "hint" not in search.render({**found, "limit": found["ratio"]})
     with closing(open_judge(make_question(algorithm="mine.py:turns", notion="efx"))) as judge:
