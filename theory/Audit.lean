@@ -18,13 +18,24 @@ def declared (env : Environment) (module : Name) : Array ConstantInfo :=
 def load (modules : List Name) : IO Environment :=
   importModules (modules.toArray.map ({ module := · })) {}
 
+/-- The axioms that a declaration depends on, skipping all that earlier calls have visited. -/
+partial def newAxioms (env : Environment) (name : Name) : StateM NameSet (List Name) := do
+  if (← get).contains name then return []
+  modify (·.insert name)
+  let some declaration := env.find? name | return [name]
+  let used ← declaration.getUsedConstantsAsSet.toList.flatMapM (newAxioms env)
+  return if declaration.isAxiom then name :: used else used
+
 /-- Prints each statement with its proof and its axioms, and returns the holes. -/
 def audit (modules : List Name) : CoreM (Array String) := do
-  let declared := declared (← getEnv)
+  let env ← getEnv
+  let declared := declared env
   let mut holes := #[]
+  let mut visited : NameSet := {}
   for module in modules do
     for declaration in declared module do
-      let used ← collectAxioms declaration.name
+      let (used, seen) := newAxioms env declaration.name visited
+      visited := seen
       for name in used.filter (!standard.contains ·) do
         holes := holes.push s!"{declaration.name} in {module} depends on the axiom {name}"
   for statement in (declared `Statements).filter (·.type.isProp) do
