@@ -17,44 +17,48 @@ from search.engines.tally import Tally
 from search.finding import Finding, choices_of, instance_of, is_slow
 from search.plan import ENGINES, Search
 from search.question import Judge
-from solver import Instance
+from solver import Budget, Instance
 from strategies.space import Space
 
 _WORK_PER_TRIAL = 200
 """So that a search with little work is not one long unit."""
 
 
-def smaller_integers(judge: Judge, finding: Finding, keep_ratio: bool = False) -> list[Instance]:
+def smaller_integers(
+    judge: Judge, finding: Finding, keep_ratio: bool = False, clock: Budget | None = None
+) -> list[Instance]:
     """Instances of its size that seem to fail on its path, the smallest first. None is verified.
 
-    With `keep_ratio`, they fail by as much, or more.
+    With `keep_ratio`, they fail by as much, or more. Raises `Undecided` if `clock` runs out.
     """
     if not claim_named(judge.question.claim).own_code or is_slow(finding):
         return []
     question = judge.at(Fraction(finding["rho"])).question
+    case = question, instance_of(finding), choices_of(finding), keep_ratio
     try:
-        found = judge.host(
-            smaller_candidates, question, instance_of(finding), choices_of(finding), keep_ratio
-        )
+        return [found.instance() for found in judge.host(smaller_candidates, *case, budget=clock)]
     except Cut:
         return []
-    return [candidate.instance() for candidate in found]
 
 
 def search_anew(
-    judge: Judge, space: Space, rng: np.random.Generator, work: int, starts: Sequence[Instance] = ()
+    judge: Judge,
+    space: Space,
+    rng: np.random.Generator,
+    work: int,
+    starts: Sequence[Instance] = (),
+    clock: Budget | None = None,
 ) -> Finding | None:
-    """The first hit of a guided search in `space`, within about so much `work`."""
+    """The first hit of a guided search in `space`, within about so much `work`, and the seconds
+    that `clock` has left."""
     search = Search(judge.question, space, start=tuple(start.to_json() for start in starts))
-    archive, dice = Archive(), random.Random(int(rng.integers(2**63)))
-    while work > 0:
-        trials = min(
-            ENGINES["guided"][1], 1 + work // (1 if judge.steering.faithful else _WORK_PER_TRIAL)
-        )
-        tally = Tally(search, judge, rng, trials, eager=True, **archive.briefing(dice))
-        guided(tally)
+    archive, dice, clock = Archive(), random.Random(int(rng.integers(2**63))), clock or Budget()
+    while work > 0 and clock.seconds_left != 0:
+        trials = 1 + work // (1 if judge.steering.faithful else _WORK_PER_TRIAL)
+        planned = {"eager": True, "seconds": clock.seconds_left, **archive.briefing(dice)}
+        guided(tally := Tally(search, judge, rng, min(trials, ENGINES["guided"][1]), **planned))
         archive.enter(report := tally.report())
         if report["findings"]:
             return report["findings"][0]  # type: ignore[no-any-return]
-        work -= max(report["counts"]["work"], 1000)
+        work -= max(report["counts"]["work"], _WORK_PER_TRIAL)
     return None
