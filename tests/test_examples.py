@@ -1,6 +1,7 @@
 """The shipped examples and the tutorial do what they say."""
 
 import json
+import random
 import re
 import shlex
 from fractions import Fraction
@@ -8,10 +9,14 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.lemmas import CLAIMS
+from examples import lone_divider_lemmas
 from examples.variants import thrifty
 from search import shrink
+from search.algorithms.hosting import Hosted
 from search.finding import ratio_of, size_of
 from solver import Instance, solve
+from strategies import frontier_family
 from tests.processes import ROOT
 from tests.units import example, findings
 
@@ -58,3 +63,34 @@ def test_the_tutorial_leads_from_a_function_to_a_table(stress):
     assert rows in [finding["instance"]["values"] for finding in found]
     assert json.loads(Path("small.json").read_text())["instance"]["values"] == rows
     assert r"\begin{tabular}" in Path("table.tex").read_text()
+
+
+X = Instance([[2] * 6 + [1]] * 4, [[True] * 7] * 2 + [[False] * 4 + [True] * 3] * 2)
+SEVENTHS = Instance([[1] * 7] * 4, [[True] * 7] * 4)
+KNOWN = {
+    "pair_costs_little": X,
+    "shares_stay": X,
+    "a_never_holds": X,
+    "b_never_holds": SEVENTHS,
+    "small_items_need_no_cuts": SEVENTHS,
+    "few_heavy_pairs": Instance([[11, 11, 11, 5, 4]] * 2),
+    "lemma_3_allows_four": Instance([[13, 13, 13, 13, 8]] * 3),
+    "loss_is_bounded": X,
+    "enough_is_left": X,
+    "large_items_add_value": X,
+    "lemma_3_allows_three": Instance([[13, 13, 13, 11, 10]] * 3),
+    "failure_needs_both": frontier_family(1),
+    "special_pieces_serve": Instance([[3, 3, 3, 1]] * 2, [[True] * 4] * 2),
+}
+
+
+@pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.name)
+def test_a_claim_about_the_lone_divider_fails_on_a_known_instance_or_holds_on_one(claim):
+    """Among some random choices, a true one meets its hypothesis and never fails."""
+    lemma = getattr(lone_divider_lemmas, claim.name)
+    hosted = Hosted(lemma if claim.rho else lambda instance, rho: lemma(instance))
+    hosted.is_lemma, dice = True, random.Random(0)
+    rho = Fraction(claim.rho or 1)
+    calls = (hosted.run(KNOWN[claim.name], rho, more=dice.randrange) for _ in range(300))
+    call = next(c for c in calls if c.failure or (c.status == "held" and not claim.known))
+    assert call.failure == ("assertion" if claim.known else None)

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import FunctionType, ModuleType
 from typing import Any
 
-from search.algorithms import shipping, specs
+from search.algorithms import arriving, specs
 from search.algorithms.messages import Reentered
 from search.tracing.origins import is_own, package_of
 from solver import InputError
@@ -56,7 +56,7 @@ def unpickle(text: str) -> Any:
     """The object that `specs.describe` pickled."""
     sys.dont_write_bytecode = specs.loading = True
     try:
-        return shipping.receive(text)
+        return arriving.receive(text)
     finally:
         specs.loading = False
 
@@ -69,7 +69,7 @@ def own_files(objects: Iterable[Any]) -> list[str]:
     modules = [vars(m) for m in list(sys.modules.values()) if type(m) is ModuleType]
     files = [file for scope in modules if (file := str(scope.get("__file__"))).endswith(".py")]
     own = [file for file in files if any(is_own(file, package) for package in packages)]
-    return list(dict.fromkeys([*homes, *shipping.sources, *own]))
+    return list(dict.fromkeys([*homes, *arriving.sources, *own]))
 
 
 def _homes(module: ModuleType) -> tuple[str, ...]:

@@ -2,7 +2,7 @@
 
 To import its file again would give another function wherever a global has been set, a helper
 patched or the file edited since. So the user's modules travel by value, and the child rebuilds
-them without running their files. Installed packages travel by name.
+them without running their files (`arriving.py`). Installed packages travel by name.
 """
 
 from __future__ import annotations
@@ -18,13 +18,14 @@ import marshal
 import os
 import pickle
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
 from fractions import Fraction
 from types import CellType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-from search.algorithms.messages import Reentered
+from search.algorithms import arriving
 from search.algorithms.probes import codes_in, compiled, matched
 from search.tracing.origins import is_own
 from solver import InputError
@@ -41,12 +42,14 @@ _ATTRIBUTES = (
 )
 _BY_TEXT = {"globals", "eval", "exec"}
 """Code that uses these can reach any global of its module."""
+_BY_ATTRIBUTE = {"getattr", "vars", "__dict__", "attrgetter"}
+"""And with these, any global of a module that it holds."""
+_MACHINERY = {*_ABOUT, "__builtins__", "__spec__", "__loader__", "__cached__", "__annotate__"}
+_LONGEST_SETTING = 1000
 _CACHED = type(functools.cache(len))
+_LOCKS = {type(make()): make for make in (threading.Lock, threading.RLock)}
 _PYTEST = "@pytest_ar"
 """The name by which an `assert` that pytest has rewritten calls pytest."""
-
-sources: list[str] = []
-"""In the child: the files, or the cells of a notebook, whose functions have arrived."""
 
 
 def ship(code: Any, with_asserts: bool) -> str:
@@ -66,16 +69,6 @@ def ship(code: Any, with_asserts: bool) -> str:
     paths = [os.path.abspath(path) for path in sys.path]
     texts = {file: linecache.getlines(file) for file in parcel.files}
     return base64.b64encode(pickle.dumps((paths, texts, contents))).decode()
-
-
-def receive(text: str) -> Any:
-    """In the child: what was shipped."""
-    paths, texts, contents = pickle.loads(base64.b64decode(text))
-    sys.path += [path for path in paths if path not in sys.path]
-    for file, lines in texts.items():
-        linecache.cache[file] = 0, None, lines, file
-        sources.append(file)
-    return pickle.loads(contents)[-1]
 
 
 def _is_hers(scope: Scope) -> bool:
@@ -144,10 +137,13 @@ class _Parcel:
                 self._hold(vars(module))
         for key, (scope, _) in list(self._scopes.items()):
             read = self._read.get(key, set())
-            everything = read & _BY_TEXT or (key in self._held and "getattr" in self._words)
-            for name in list(scope):
-                wanted = everything or name in read or (key in self._held and name in self._words)
-                if wanted and not (name.startswith("__") and name.endswith("__")):
+            held = key in self._held or "modules" in self._words  # as in `sys.modules[__name__]`
+            everything = read & _BY_TEXT or (held and self._words & _BY_ATTRIBUTE)
+            importable = "__file__" in scope and scope.get("__name__") != "__main__"
+            for name, value in list(scope.items()):
+                wanted = everything or name in read or (held and name in self._words)
+                # A file that is first imported during a call may ask for any setting.
+                if name not in _MACHINERY and (wanted or (importable and _is_setting(value))):
                     yield scope, name
 
     def _assignment(self, scope: Scope, name: str) -> tuple[int, _Later] | None:
@@ -166,7 +162,7 @@ class _Parcel:
                 f"{name} cannot be pickled, so your code gets the {name} that {file} defines anew",
                 stacklevel=2,
             )
-            value = _Later(_anew, file, scope.get("__package__"), name)
+            value = _Later(arriving.anew, file, scope.get("__package__"), name)
         return rank, _Later(setattr, module, name, value)
 
     def _module(self, scope: Scope) -> _Later:
@@ -174,7 +170,7 @@ class _Parcel:
             about = {key: scope[key] for key in _ABOUT if key in scope}
             about |= {"__path__": list(scope["__path__"])} if "__path__" in scope else {}
             listed = getattr(sys.modules.get(str(scope.get("__name__"))), "__dict__", None) is scope
-            self._scopes[id(scope)] = scope, _Later(_blank_module, about, listed)
+            self._scopes[id(scope)] = scope, _Later(arriving.blank_module, about, listed)
         return self._scopes[id(scope)][1]
 
     def _hold(self, scope: Scope) -> _Later:
@@ -186,15 +182,27 @@ class _Parcel:
             return marshal.loads, (marshal.dumps(thing),)
         if type(thing) is CellType:  # and part two closures that share a variable
             with contextlib.suppress(ValueError):
-                return _cell, (), {"cell_contents": thing.cell_contents}, None, None, _set
-            return _cell, ()
+                return (
+                    arriving.cell,
+                    (),
+                    {"cell_contents": thing.cell_contents},
+                    None,
+                    None,
+                    arriving.set_all,
+                )
+            return arriving.cell, ()
         if type(thing) is ModuleType and "__file__" in vars(thing) and _is_hers(vars(thing)):
-            return _same, (self._hold(vars(thing)),)
+            return arriving.same, (self._hold(vars(thing)),)
         if type(thing) is _CACHED and _is_hers(
             getattr(thing.__wrapped__, "__globals__", vars(sys))
         ):
-            return _cached, (thing.__wrapped__, thing.cache_parameters())
-        if type(thing) is FunctionType and _is_hers(thing.__globals__):
+            return arriving.cached, (thing.__wrapped__, thing.cache_parameters())
+        if type(thing) in _LOCKS:
+            return _LOCKS[type(thing)], ()
+        if type(thing) is FunctionType and {"registry", "dispatch"} <= vars(thing).keys():
+            if _is_hers(getattr(vars(thing)["__wrapped__"], "__globals__", vars(sys))):
+                return arriving.dispatcher, (dict(vars(thing)["registry"]),)
+        elif type(thing) is FunctionType and _is_hers(thing.__globals__):
             return self._function(thing)
         return None
 
@@ -213,23 +221,26 @@ class _Parcel:
         with contextlib.suppress(NameError):  # the adapter for fairpyx reads them, as text
             state["__annotations__"] = {key: str(x) for key, x in function.__annotations__.items()}
         arguments = code, self._module(scope), function.__name__, function.__closure__
-        return _function, arguments, state, None, None, _set
+        return arriving.function, arguments, state, None, None, arriving.set_all
 
 
 def _settings_of(code: Any) -> list[_Later]:
-    """An installed function travels by name, with the plain values among its module's globals."""
+    """An installed function travels by name, with the settings among its module's globals."""
     function = getattr(code, "func", code)
     module = sys.modules.get(getattr(function, "__module__", ""))
     if not isinstance(function, FunctionType) or module is None or _is_hers(vars(module)):
         return []
+    named = [(name, x) for name, x in vars(module).items() if name not in _MACHINERY]
+    return [_Later(setattr, module, name, value) for name, value in named if _is_setting(value)]
 
-    def is_plain(value: Any) -> bool:
-        if type(value) in (tuple, list, set, frozenset, dict):
-            return all(map(is_plain, value.items() if type(value) is dict else value))
-        return value is None or type(value) in (bool, int, float, str, Fraction)
 
-    named = [(name, x) for name, x in vars(module).items() if not name.startswith("__")]
-    return [_Later(setattr, module, name, value) for name, value in named if is_plain(value)]
+def _is_setting(value: Any, depth: int = 3) -> bool:
+    """A number or a text, or a short collection of such."""
+    if type(value) in (tuple, list, set, frozenset, dict):
+        entries = value.items() if type(value) is dict else value
+        short = depth > 0 and len(value) <= _LONGEST_SETTING
+        return short and all(_is_setting(entry, depth - 1) for entry in entries)
+    return value is None or type(value) in (bool, int, float, str, Fraction)
 
 
 def _as_written(code: CodeType, with_asserts: bool) -> CodeType:
@@ -256,57 +267,3 @@ def _plain_versions(source: str, file: str, rewritten: bool) -> dict[CodeType, C
         return matched(compiled(tree, file, sys.flags.optimize), compiled(source, file))
     except (SyntaxError, ValueError, KeyError, AttributeError, TypeError):
         return {}
-
-
-# What the child calls while it unpickles.
-
-
-def _blank_module(about: Scope, listed: bool) -> ModuleType:
-    name = str(about.get("__name__"))
-    if listed and "@shipped" in getattr(sys.modules.get(name), "__dict__", ()):  # in another role
-        return sys.modules[name]
-    module = ModuleType(name)
-    vars(module).update(about, **{"@shipped": sys.modules.get(name)})
-    if name != "__main__" and "__file__" in about:  # a file that is imported later may want more
-        vars(module)["__getattr__"] = functools.partial(
-            _anew, about["__file__"], about.get("__package__")
-        )
-    if listed and name.partition(".")[0] not in ("solver", "search", "strategies"):
-        sys.modules[name] = module
-    return module
-
-
-def _anew(file: str, package: str | None, name: str) -> Any:
-    if name.startswith("__") or name not in (scope := _imported(file, package)):
-        raise AttributeError(f"{os.path.basename(file)} has no attribute {name!r}")
-    return scope[name]
-
-
-@functools.cache
-def _imported(file: str, package: str | None) -> Scope:
-    scope = {"__name__": "_anew", "__file__": file, "__package__": package}
-    with contextlib.suppress(Reentered), open(file, "rb") as source:
-        exec(compile(source.read(), file, "exec"), scope)
-    return scope
-
-
-def _function(code: CodeType, module: ModuleType, name: str, closure: Any) -> FunctionType:
-    vars(module).setdefault("__builtins__", __builtins__)
-    return FunctionType(code, vars(module), name, None, closure)
-
-
-def _cell() -> CellType:
-    return CellType()
-
-
-def _same(thing: Any) -> Any:
-    return thing
-
-
-def _cached(function: Any, parameters: dict[str, Any]) -> Any:
-    return functools.lru_cache(**parameters)(function)
-
-
-def _set(thing: Any, attributes: Scope) -> None:
-    for name, value in attributes.items():
-        setattr(thing, name, value)

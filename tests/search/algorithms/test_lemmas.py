@@ -247,7 +247,7 @@ def test_meets_agrees_with_check_allocation():
         assert search.meets(instance, bundles, notion, "2/3") == (ratio >= Fraction(2, 3))
 
 
-LIMIT, LOCK = 1, threading.Lock()
+LIMIT, LOCK, STREAM = 1, threading.Lock(), (x for x in "ab")
 
 
 class Settings:
@@ -255,14 +255,14 @@ class Settings:
 
 
 def limited(instance):
-    with LOCK:
+    with LOCK, closing(STREAM):
         assert instance.values[0][0] <= LIMIT + Settings.slack
 
 
 def test_a_function_from_pytest_runs_with_its_globals_as_they_are_now(monkeypatch):
     monkeypatch.setitem(globals(), "LIMIT", 4)
     monkeypatch.setattr(Settings, "slack", 2)
-    with pytest.warns(UserWarning, match="LOCK cannot be pickled"):
+    with pytest.warns(UserWarning, match="STREAM cannot be pickled"):
         question = make_question(lemma=limited)
     with closing(AlgorithmJudge(question)) as judge:
         assert assess(judge, 6).status == MISS
@@ -275,6 +275,14 @@ BOUND = 1
 
 @functools.cache
 def bound():
+    return of(1)
+
+@functools.singledispatch
+def of(thing):
+    return 0
+
+@of.register
+def _(thing: int):
     return BOUND
 """
 LEMMA = """
