@@ -78,7 +78,7 @@ KNOWN = {
     "loss_is_bounded": X,
     "enough_is_left": X,
     "large_items_add_value": X,
-    "lemma_3_allows_three": Instance([[13, 13, 13, 11, 10]] * 3),
+    "lemma_3_allows_three": Instance([[13, 13, 13, 10, 6, 5]] * 3),
     "failure_needs_both": frontier_family(1),
     "special_pieces_serve": Instance([[3, 3, 3, 1]] * 2, [[True] * 4] * 2),
 }
@@ -86,11 +86,12 @@ KNOWN = {
 
 @pytest.mark.parametrize("claim", CLAIMS, ids=lambda claim: claim.name)
 def test_a_claim_about_the_lone_divider_fails_on_a_known_instance_or_holds_on_one(claim):
-    """Among some random choices, a true one meets its hypothesis and never fails."""
+    """A true one is given random choices until its hypothesis holds."""
     lemma = getattr(lone_divider_lemmas, claim.name)
     hosted = Hosted(lemma if claim.rho else lambda instance, rho: lemma(instance))
     hosted.is_lemma, dice = True, random.Random(0)
     rho = Fraction(claim.rho or 1)
-    calls = (hosted.run(KNOWN[claim.name], rho, more=dice.randrange) for _ in range(300))
+    scripts = [[first] if claim.known else [] for first in range(300)]
+    calls = (hosted.run(KNOWN[claim.name], rho, x, more=dice.randrange) for x in scripts)
     call = next(c for c in calls if c.failure or (c.status == "held" and not claim.known))
     assert call.failure == ("assertion" if claim.known else None)

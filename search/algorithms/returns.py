@@ -30,7 +30,7 @@ def is_verdict(returned: Any) -> bool:
     """Whether a lemma returned anything. Raises if that would pass for not being looked into."""
     if returned is None or is_bool(returned):
         return returned is not None
-    unread = isinstance(returned, Iterator | Awaitable) or getattr(returned, "ndim", 0)
+    unread = isinstance(returned, Iterator | Awaitable) or getattr(returned, "ndim", 0) > 0
     if unread or (_is_listing(returned) and is_bool(next(iter(returned), None))):
         raise BrokenTest(
             f"your lemma returned a {type(returned).__name__}, which is neither true nor false; "
