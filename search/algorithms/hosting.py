@@ -22,6 +22,7 @@ from search.tracing.words import (
     VERDICT,
     Call,
     Check,
+    Rejected,
     Site,
     Stop,
     is_bool,
@@ -136,6 +137,8 @@ class Hosted:
         except (Stop, BrokenTest):
             if call.status != REJECTED:
                 raise
+        except Rejected:
+            call.status = REJECTED
         except Undecided:
             call.status = REJECTED if call.status == REJECTED else UNDECIDED
         except BaseException as error:

@@ -131,7 +131,7 @@ class Trial:
         """In the form of `Result.to_json()`, with `failure` and `detail`."""
         failure, detail = self.verdict()
         usual = self.question.notion == MMS
-        blank = undecided(self.instance, self.shares or None if usual else None).to_json()
+        blank = undecided(self.instance, self.shares if usual and self.shares else None).to_json()
         if not usual:
             owed = [
                 max([d.owed for d in self.dues if d.agent == i], default=0)

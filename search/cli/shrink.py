@@ -82,4 +82,4 @@ def command(
         click.echo(plain(f"Saved as {kept[-1][0]}"), err=True)
         print_json(finding)
     else:
-        click.echo(render(finding, path=kept[-1][0]))
+        click.echo(render(finding, path=kept[-1][0], replayed="lemma" in finding))

@@ -47,6 +47,7 @@ def render(
 def brief(finding: Mapping[str, Any], path: str) -> str:
     """`render` for a run's summary: of a user's algorithm, it tells only what that did."""
     case = read_case(finding, SECONDS, plain(path))
+    case = replace(case, replayed=case.is_lemma)  # a run repeats each call that fails
     with refusing(plain(path)):
         return text.typeset(tell(case, path, None if case.claim.own_code else SECONDS))
 
