@@ -266,7 +266,7 @@ def test_tighten_calls_no_ratio_best_for_code_that_uses_rho(picking):
 def test_workers_follow_paths_with_unknowns_and_check_them(monkeypatch, quick):
     monkeypatch.setattr(prover, "FIRST_SECONDS", 0)
     monkeypatch.setattr(prover, "SPREAD_SECONDS", 0)
-    proof = search.prove(agents=2, items=4, lemma=f"{LEMMAS}:pair_is_safe", jobs=2)
+    proof = search.prove(agents=3, items=6, lemma=f"{LEMMAS}:pair_is_safe", jobs=2)
     assert proof.outcome == "proved" and proof.certificate["placements"]
 
 
