@@ -1,4 +1,3 @@
-import Angelic.Steps
 import Angelic.Layouts
 
 /-! Sums over lists, sorting, and what holds of every filling of parts. -/

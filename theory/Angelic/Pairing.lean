@@ -74,6 +74,14 @@ theorem pairs_perm {A : Type} {l l' : List A} (h : l.length = l'.length) :
     match l' with
     | b :: l' => exact .cons a (((ih (by simpa using h)).cons b).trans List.perm_middle.symm)
 
+theorem startParts_perm {V : List (Fin m)} (few : V.length ≤ 2 * k) :
+    (startParts V k).flatten.Perm V := by
+  simp only [startParts, List.flatten_append, List.flatten_replicate_nil, List.append_nil]
+  rw [← List.flatMap_def, List.flatMap_singleton']
+  refine .trans (.append_left _ ((pairs_perm (by simp; omega)).trans
+    ((List.reverse_perm _).append_left _))) ?_
+  rw [List.take_append_drop, List.take_append_drop]
+
 /-- The parts with which the procedure starts. The pairs are acceptable, and have no gap. -/
 theorem startParts_gaps {V : List (Fin m)} (few : V.length ≤ 2 * k) (hρ : 0 < ρ)
     (special : ∀ j ∈ V, ρ ≤ 2 * w j ∧ w j < ρ) :
@@ -105,11 +113,7 @@ theorem startParts_gaps {V : List (Fin m)} (few : V.length ≤ 2 * k) (hρ : 0 <
         clear ih sub sub' special singles
         rw [if_neg (by simp only [total_cons, total_nil]; grind only)]; grind only
   refine ⟨by simp [startParts]; omega, ?_, ?_⟩
-  · simp only [startParts, List.flatten_append, List.flatten_replicate_nil, List.append_nil]
-    rw [← List.flatMap_def, List.flatMap_singleton']
-    refine .trans (.append_left _ ((pairs_perm (by simp; omega)).trans
-      ((List.reverse_perm _).append_left _))) ?_
-    rw [List.take_append_drop, List.take_append_drop]
+  · exact startParts_perm few
   · have := singles (V.take (2 * k - V.length)) fun _ => List.mem_of_mem_take
     simp only [startParts, total_append, total_replicate]
     rw [total_nil, if_pos hρ]
