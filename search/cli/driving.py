@@ -37,7 +37,7 @@ _KEYS = "run", "tried", "undecided", "findings", "rows"
 """What scripts read, and what is `null` in the JSON of a command that is cut off."""
 _LOADING, _FINISHING, _TELLING = 7.0, 5.0, 1.0
 """Seconds before the guard's own grace begins: the least for importing a user's code, those past
-the time limit for the last shrinks, and those for the summary."""
+the time limit for the last shrinks, and those for the story of a finding."""
 
 
 class _Narrator(Observer):
@@ -113,14 +113,17 @@ def drive(
                 if isinstance(error, InputError) and not narrator.has_begun:
                     raise
                 raise type(error)(f"{error}. Once that is mended, go on with: {command}") from error
-            guard.allow(_TELLING)
+            guard.allow(_FINISHING)
         summary = {**summarize(path), "inconclusive": reason}
-        lines = [] if as_json else ["", *overview(summary, command)]
-        with suppress(guard.CutOff):  # the story of a finding may take long, and can wait
-            for line in () if as_json else smallest_findings(summary):
-                lines.append(line)
         guard.allow(None)
-        print_json(summary) if as_json else click.echo("\n".join(lines))
+        if as_json:
+            print_json(summary)
+        else:
+            lines = ["", *overview(summary, command)]
+            with suppress(guard.CutOff), guard.within(_TELLING):  # a story may take long
+                for line in smallest_findings(summary):
+                    lines.append(line)
+            click.echo("\n".join(lines))
         return conclude(summary, expect)
 
 

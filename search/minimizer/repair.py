@@ -31,6 +31,7 @@ instance must have to be worth it."""
 _HITS = 4
 """A search goes on past so many hits that are of no use, as when they fail in another way."""
 _SHORT = 999
+"""Values up to this are short enough for a paper."""
 _PROGRAM_WORK = 20_000
 _HAIR = Fraction(1, 10**9)
 
@@ -43,7 +44,7 @@ def along_the_path(gate: Gate) -> None:
 
 
 def _offer_least(gate: Gate, found: Finding, *fallback: Instance) -> bool:
-    instances = [*smaller_integers(gate.judge, found, gate.keep_ratio), *fallback]
+    instances = [*smaller_integers(gate.judge, found, gate.keep_ratio, gate.budget), *fallback]
     kept = any(gate.offer(integer_rows(x), x.divisible, choices_of(found)) for x in instances)
     gate.budget.spend(_PROGRAM_WORK * (not gate.judge.steering.faithful))
     return kept
@@ -87,11 +88,11 @@ def _search(gate: Gate, space: Space, work: int, reserve: int) -> bool:
     starts = [resize(gate.rng, near, n, m) for m in space.item_range(n) if (n, m) != near.size]
     given = [start.within(space).instance() for start in starts]
     for _ in range(_HITS):
-        found = search_anew(judge, space, gate.rng, work, given)
+        found = search_anew(judge, space, gate.rng, work, given, gate.budget)
         if found and _offer_least(gate, found, instance_of(found)):
             return True
         gate.budget.spend(work // _HITS if found else work)
-        if not found:
+        if not found or is_slow(found):
             break
     return False
 

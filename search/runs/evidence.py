@@ -25,6 +25,8 @@ def search_shortfall(search: Mapping[str, Any]) -> str | None:
         return None
     if search["undecided"]:
         return "no instance was decided within the budget"
+    if search["held"]:
+        return None
     if search["assume"]:
         return f"no instance that was tried meets the precondition {search['assume']}"
     if search["outside"]:
@@ -36,9 +38,10 @@ def search_shortfall(search: Mapping[str, Any]) -> str | None:
 
 def row_shortfall(search: Mapping[str, Any], failures: Sequence[str]) -> str | None:
     """The same for a row of a frontier, which `failures` such as a crash may have kept empty."""
-    if failures and search["hits"] >= search["decided"]:
-        return f"every call failed by {' or '.join(failures)}"
-    if search["hits"] and not failures:
+    if failures:
+        which = "every call" if search["raised"] >= search["calls"] else "no limit, but calls"
+        return f"{which} failed by {' or '.join(failures)}"
+    if search["hits"]:
         return "it fails, but no failure was confirmed"
     return search_shortfall(search)
 

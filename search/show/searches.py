@@ -45,8 +45,6 @@ def row_verdict(row: Mapping[str, Any]) -> str:
         return f"undecided: {row['inconclusive']}"
     if "inconclusive" not in row:
         return "no finding; how much was tested is not recorded"
-    if row["failures"]:
-        return f"no limit, but it fails by {' and '.join(row['failures'])}"
     return "nothing found"
 
 

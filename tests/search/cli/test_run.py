@@ -158,7 +158,7 @@ def test_bad_usage_names_its_cause_and_leaves_nothing(stress, tmp_path, args, ca
 )
 def test_expecting_none_is_not_met_by_ignorance(change, code):
     summary = {"findings": [], "damaged": [], "stop": "time", "elapsed": 1, "engine": "guided"}
-    summary |= {"tried": 9, "decided": 7, "undecided": 0, "unconfirmed": 0, **change}
+    summary |= {"tried": 9, "decided": 7, "undecided": 0, "unconfirmed": 0, "held": 0, **change}
     summary |= dict.fromkeys(("algorithm", "lemma", "label"))
     summary["searches"] = [{**summary, "inconclusive": search_shortfall(summary)}]
     assert _judge({**summary, "inconclusive": shortfall(summary)}, "none")[0] == code

@@ -1,17 +1,21 @@
 """The minimizer and `stress shrink`."""
 
 import json
+from contextlib import closing
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import search
 from search.claims import open_judge
-from search.finding import instance_of, simplicity, size_of
+from search.finding import choices_of, instance_of, simplicity, size_of
+from search.minimizer import minimize
+from search.plan import make_question
 from search.question import Question
-from solver import Budget, InputError
-from strategies import paper_family
+from solver import Budget, InputError, Instance
+from strategies import Space, paper_family
 from tests.conftest import ROOT
 from tests.units import shrunk
 
@@ -51,3 +55,36 @@ def test_shrink_refuses_what_does_not_fail(stress):
     assert stress("shrink", "-", input='{"values": [[1]]}').exit_code == 2
     with pytest.raises(InputError, match="not one with identical agents"):
         search.shrink([[1, 2], [2, 1]], 1, identical=True)
+
+
+LEMMAS = """
+import search
+def picks(instance):
+    assert sum(search.choose(range(4)) for _ in range(6)) < 4
+def narrow(instance):
+    a, b, c = instance.values[0]
+    assert not (36 * a < 100 * b < 37 * a and 100 * c == 3 * a)
+def gap(instance):
+    row = instance.values[0]
+    assert not (len(row) in (5, 8) and max(row) > 9 * min(row) > 0)
+"""
+
+
+@pytest.mark.parametrize(
+    ("name", "row", "choices", "expected"),
+    [
+        ("picks", [5], (2, 3, 1, 0, 3, 2), {"choices": 4}),
+        ("narrow", [10**7, 3_654_321, 300_000], None, {"values": [200, 73, 6]}),
+        ("gap", [37, *[1] * 7], None, {"items": 5}),
+    ],
+)
+def test_a_lemmas_choices_values_and_size_end_small(tmp_path, name, row, choices, expected):
+    """No deletion or rounding keeps the last two failing, so they need the search."""
+    (tmp_path / "mine.py").write_text(LEMMAS)
+    with closing(open_judge(make_question(lemma=f"{tmp_path}/mine.py:{name}"))) as judge:
+        start = judge.choosing(choices).assess(Instance([row]), Budget()).finding
+        space, rng = Space(goods="indivisible"), np.random.default_rng(0)
+        end = minimize(start, judge, space, Budget(work=600_000), rng)
+    values = list(instance_of(end).values[0])
+    reached = {"choices": sum(choices_of(end)), "values": values, "items": len(values)}
+    assert {key: reached[key] for key in expected} == expected
