@@ -67,17 +67,28 @@ def checked(instance: Instance, found: Approximation) -> Fraction:
     return Fraction(worst)
 
 
-def _row(family: Family, n: int, eps: Fraction, memory: bool) -> float:
-    """Print one row, and return its time."""
-    instance = family(random.Random(n), n)
+def measured(
+    method: Callable[[Instance, Fraction], Approximation],
+    instance: Instance,
+    eps: Fraction,
+    memory: bool,
+) -> tuple[Approximation, float, str]:
+    """The result, the time, and the peak of memory if that is asked for."""
     start = time.process_time()
-    found = approximate(instance, eps)
+    found = method(instance, eps)
     seconds, peak = time.process_time() - start, ""
     if memory:
         tracemalloc.start()
-        approximate(instance, eps)
+        method(instance, eps)
         peak = f"{tracemalloc.get_traced_memory()[1] / 1e6:.1f} MB"
         tracemalloc.stop()
+    return found, seconds, peak
+
+
+def _row(family: Family, n: int, eps: Fraction, memory: bool) -> float:
+    """Print one row, and return its time."""
+    instance = family(random.Random(n), n)
+    found, seconds, peak = measured(approximate, instance, eps, memory)
     kinds = Counter(move.kind for move in found.result.steps)
     print(
         f"| {family.__name__} | {n} x {instance.m} | {eps} | {seconds:.3f} s | {peak} "

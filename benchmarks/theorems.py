@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import random
 import time
-import tracemalloc
 from collections import Counter
 from fractions import Fraction
 from itertools import cycle, islice
@@ -17,7 +16,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.approx import SHARE, Family, checked, loose_bounds, thresholds
+from benchmarks.approx import SHARE, Family, checked, loose_bounds, measured, thresholds
 from solver import Game, Instance, approximate_two_thirds, shares, solve
 from solver.approx import share_upper_bound
 from solver.basics import limits
@@ -64,14 +63,7 @@ def unrelated(rng: random.Random, n: int) -> Instance:
 def _optimal(family: Family, n: int, eps: Fraction, memory: bool) -> float:
     """Print one row, and return its time."""
     instance = family(random.Random(n), n)
-    start = time.process_time()
-    found = approximate_two_thirds(instance, eps)
-    seconds, peak = time.process_time() - start, ""
-    if memory:
-        tracemalloc.start()
-        approximate_two_thirds(instance, eps)
-        peak = f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB"
-        tracemalloc.stop()
+    found, seconds, peak = measured(approximate_two_thirds, instance, eps, memory)
     rows = zip(instance.values, instance.divisible, strict=True)
     bounds = (share_upper_bound(values, flags, n) for values, flags in rows)
     lowered = sum(target < bound for target, bound in zip(found.targets, bounds, strict=True))

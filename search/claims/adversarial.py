@@ -52,7 +52,7 @@ class RunJudge(Judge):
                 instance, q.rho, q.policy, rules=q.rules, seed=seed, budget=budget, shares=mms
             )
 
-    def host(self, job: Callable[..., T], *arguments: Any) -> T:
+    def host(self, job: Callable[..., T], *arguments: Any, budget: Budget | None = None) -> T:
         from search.algorithms.hosting import Hosted
 
         return job(Hosted(PAPER), *arguments)

@@ -31,7 +31,7 @@ def test_a_new_claim_is_one_file_and_its_check_and_so_is_an_engine(tmp_path):
     insert(
         search / "checker" / "claims.py", '    if claim == "existence":\n', indent(CHECK, "    ")
     )
-    insert(checker, '"adversarial", "angelic", "existence"', '"uncut", ')
+    insert(checker, '"existence", "algorithm"', '"uncut", ')
     (search / "engines" / "alike.py").write_text(ENGINE)
     insert(search / "plan.py", '"blind": (', '"alike": ("alike", 2000), ')
 
