@@ -191,7 +191,7 @@ def _rerun(
                 notion=own,
                 assume=code.assume,
             )
-            shown = "the code takes these paths"
+            shown = "the code takes these paths, and ends each as recorded"
         else:
             from search.algorithms import replay
 

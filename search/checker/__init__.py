@@ -1,4 +1,4 @@
-"""An independent checker of findings.
+"""An independent checker of findings, and in `proofs` of certificates.
 
 It uses the standard library alone and shares no code with the solver, so a copy of this folder
 runs by itself: `python -m checker FILE`. docs/formats.md says what it checks.

@@ -105,7 +105,10 @@ def run(s: Search, t: Tableau, rounds: int) -> int:
 
 
 def is_full(array: Any, used: int, s: Search) -> bool:
-    """One round writes less than this."""
+    """Compiled code checks no bounds, so there must be room for all that one round can write.
+
+    That is a few cells for each literal, and at level 0 a copy of the reason of each new unit.
+    """
     return bool(
         used + 8 * len(s.truth) + 2 * s.counts[ARENA_END] * (s.counts[LEVEL] == 0) > len(array)
     )
