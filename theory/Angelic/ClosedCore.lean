@@ -10,10 +10,12 @@ variable {R Y Z : Fin m → Prop} {a b c : Fin n} {M T : Fin n → Prop} {d g : 
 
 /-- Four half charges form two assignments to distinct agents. The cheaper costs no more. -/
 theorem halves {P P' : Fin n → Prop} {u v : Fin n → F} {s s' : F}
-    (h : ∃ i j, P i ∧ P j ∧ i ≠ j ∧ u i + u j ≤ s) (h' : ∃ i j, P' i ∧ P' j ∧ i ≠ j ∧ v i + v j ≤ s') :
+    (h : ∃ i j, P i ∧ P j ∧ i ≠ j ∧ u i + u j ≤ s)
+    (h' : ∃ i j, P' i ∧ P' j ∧ i ≠ j ∧ v i + v j ≤ s') :
     ∃ i j, P i ∧ P' j ∧ i ≠ j ∧ 2 * (u i + v j) ≤ s + s' := by
   obtain ⟨i, i', hi, hi', ne, le⟩ := h
-  obtain ⟨j, j', hj, hj', ij, ij', le'⟩ : ∃ j j', P' j ∧ P' j' ∧ i ≠ j ∧ i' ≠ j' ∧ v j + v j' ≤ s' := by
+  obtain ⟨j, j', hj, hj', ij, ij', le'⟩ :
+      ∃ j j', P' j ∧ P' j' ∧ i ≠ j ∧ i' ≠ j' ∧ v j + v j' ≤ s' := by
     obtain ⟨j, j', hj, hj', _, le⟩ := h'
     by_cases h : i ≠ j ∧ i' ≠ j'
     · exact ⟨j, j', hj, hj', h.1, h.2, le⟩
@@ -31,7 +33,8 @@ noncomputable def charges (H : Position F n m) (e : Fin m) (a b c : Fin n) (x : 
 def Three (M T : Fin n → Prop) (a b c : Fin n) : Prop :=
   (M a ∧ T a) ∧ (M b ∧ T b) ∧ (M c ∧ T c) ∧ a ≠ b ∧ c ≠ a ∧ c ≠ b
 
-theorem exists_third {P : Fin n → Prop} (h : 3 ≤ card P) (a b : Fin n) : ∃ c, P c ∧ c ≠ a ∧ c ≠ b := by
+theorem exists_third {P : Fin n → Prop} (h : 3 ≤ card P) (a b : Fin n) :
+    ∃ c, P c ∧ c ≠ a ∧ c ≠ b := by
   obtain ⟨c, hc, new⟩ := exists_of_card_lt (P := fun j => j = a ∨ j = b) (Q := P)
     (by have := card_or_le (· = a) (· = b); simp only [card_eq] at this; omega)
   exact ⟨c, hc, not_or.1 new⟩
@@ -87,7 +90,8 @@ theorem Members.even_core (hard : H.Hard) (h : H.Members e Y M d g)
     (few : card (fun i => H.Threat (card Y + 1) Y i ∧ ¬ H.div i e) ≤ 1) : H.HasRound := by
   obtain ⟨x, hx⟩ := exists_of_card_pos (P := Y) (by omega)
   have := card_remove hx
-  obtain ⟨T, f, r, cost⟩ := h.begin (Z := fun j => Y j ∧ j ≠ x) hard fresh (fun _ h => h.1) (by omega)
+  obtain ⟨T, f, r, cost⟩ :=
+    h.begin (Z := fun j => Y j ∧ j ≠ x) hard fresh (fun _ h => h.1) (by omega)
   have := h.stay r
   obtain ⟨a, b, ha, hb, ab⟩ := exists_two (P := fun i => M i ∧ T i) (by omega)
   obtain ⟨c, hc, new⟩ := exists_third (P := fun i => M i ∧ T i) (by omega) a b

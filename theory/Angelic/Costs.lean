@@ -131,7 +131,8 @@ theorem Round.extend (r : H.Round e T Z f) (hx : H.Fresh e Z x) (hy : H.Fresh e 
       H.c e a x + H.c e (p a) y ≤ H.c e i x + H.c e j y := by
     have := least i ⟨hi, si⟩; have := (hp i).2 j ⟨hj, sj, ij⟩; grind only
   obtain ⟨hb, sb, ab⟩ := (hp a).1
-  refine ⟨_, _, r.step hx hy ne ha.1 hb ab ha.2 sb rule, fun _ h => h.1, fun i j hi hj si sj h => ?_⟩
+  refine ⟨_, _, r.step hx hy ne ha.1 hb ab ha.2 sb rule, fun _ h => h.1,
+    fun i j hi hj si sj h => ?_⟩
   by_cases ij : i = j
   · obtain ⟨-, ia, ib⟩ := h.resolve_left (· ij)
     have h₁ := rule i _ hi hb ib si sb

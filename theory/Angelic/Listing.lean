@@ -29,7 +29,8 @@ def bind {R : A → B → Prop} (l : Listing P) (f : ∀ a, Listing (R a)) :
 def fin {R : Fin n → B → Prop} (f : ∀ a, Listing (R a)) : Listing fun x => ∃ a, R a x :=
   ⟨(List.finRange n).flatMap fun a => (f a).list, by simp [Listing.mem]⟩
 
-def congr (l : Listing P) (h : ∀ x, P x ↔ Q x) : Listing Q := ⟨l.list, fun x => (l.mem x).trans (h x)⟩
+def congr (l : Listing P) (h : ∀ x, P x ↔ Q x) : Listing Q :=
+  ⟨l.list, fun x => (l.mem x).trans (h x)⟩
 
 @[instance_reducible] def all (l : Listing P) [DecidablePred Q] : Decidable (∀ x, P x → Q x) :=
   decidable_of_iff (∀ x ∈ l.list, Q x) (by simp only [l.mem])
@@ -51,7 +52,8 @@ theorem mem_choices {options : Fin n → List A} {f : Fin n → A} :
   | zero => exact ⟨fun _ i => i.elim0, fun _ => List.mem_singleton.2 (funext fun i => i.elim0)⟩
   | succ n ih =>
     simp only [choices, List.mem_flatMap, List.mem_map, ih]
-    refine ⟨fun ⟨a, ha, rest, h, eq⟩ i => ?_, fun h => ⟨f 0, h 0, fun i => f i.succ, fun _ => h _, ?_⟩⟩
+    refine ⟨fun ⟨a, ha, rest, h, eq⟩ i => ?_,
+      fun h => ⟨f 0, h 0, fun i => f i.succ, fun _ => h _, ?_⟩⟩
     · subst eq; cases i using Fin.cases <;> simp [*, Fin.succ_ne_zero]
     · funext i; split <;> simp [*]
 

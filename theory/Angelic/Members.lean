@@ -28,14 +28,16 @@ theorem Hard.members (hard : H.Hard) (ha : H.Threatens W a) (hb : H.Threatens W 
   have hurt (y : Fin m) : ∃ i, Y y → H.Threatens (fun j => W j ∧ j ≠ y) i ∧ ¬ H.div i y := by
     refine byContradiction fun no => no ⟨a, fun hy => (closed y hy ?_).elim⟩
     obtain ⟨hy, ne⟩ := (hY y).1 hy
-    exact ⟨hy, two_le_card hy he ne, fun i h => byContradiction fun no' => no ⟨i, fun _ => ⟨h, no'⟩⟩⟩
+    exact ⟨hy, two_le_card hy he ne,
+      fun i h => byContradiction fun no' => no ⟨i, fun _ => ⟨h, no'⟩⟩⟩
   obtain ⟨who, hw⟩ := axiomOfChoice hurt
   clear hurt closed
   have has (y x) (hy : Y y) (hx : Y x) : H.div (who y) x ↔ x ≠ y :=
     ⟨fun h eq => (hw y hy).2 (eq ▸ h), fun ne => ((hw y hy).1.S ⟨((hY x).1 hx).1, ne⟩).1⟩
   have all (x) (hx : Y x) : H.div a x ∧ H.div b x :=
     ⟨(ha.S ((hY x).1 hx).1).1, (hb.S ((hY x).1 hx).1).1⟩
-  have each (i : Fin n) : ∃ dg : F × F, (∃ y, Y y ∧ who y = i) ∨ i = a ∨ i = b → H.Able e Y 2 i dg.1 dg.2 := by
+  have each (i : Fin n) : ∃ dg : F × F,
+      (∃ y, Y y ∧ who y = i) ∨ i = a ∨ i = b → H.Able e Y 2 i dg.1 dg.2 := by
     refine byContradiction fun no => no ⟨(0, 0), fun h => ?_⟩
     obtain ⟨d, g, able⟩ : ∃ d g, H.Able e Y 2 i d g := by
       rcases h with ⟨y, hy, rfl⟩ | rfl | rfl

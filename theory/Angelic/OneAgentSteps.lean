@@ -18,7 +18,8 @@ theorem Binned.step (h : Binned n t div w (k + 1)) (ht : 0 ≤ t) {e : Fin m}
     Binned n t div w' k := by
   obtain ⟨V, L, bin, lowered, inside, fits, size, surplus⟩ := h
   have lower (V' : Fin m → F) (le : ∀ j, V' j ≤ V j) (b) :
-      sumOn (fun j => ¬ div j ∧ bin j = b) V' ≤ 1 := Std.le_trans (sumOn_le fun j _ => le j) (fits b)
+      sumOn (fun j => ¬ div j ∧ bin j = b) V' ≤ 1 :=
+    Std.le_trans (sumOn_le fun j _ => le j) (fits b)
   by_cases drop : ¬ div e ∧ L (bin e)
   · have fits := fits (bin e)
     obtain ⟨V', new⟩ : ∃ V' : Fin m → F, ∀ j, V' j = if ¬ div j ∧ bin j = bin e then 0 else V j :=
@@ -174,7 +175,8 @@ theorem one_agent_step (unit : IsUnit g.ρ t) (valid : Valid g s) (binned : AllB
     fun divides => ?_
   have loss : f * g.value i e ≤ g.ρ := by
     by_cases accepts : g.ρ ≤ g.worth s i e
-    · exact (le_div_iff (valued ⟨hi, accepts⟩)).1 (by simpa only [if_pos divides] using least i ⟨hi, accepts⟩)
+    · exact (le_div_iff (valued ⟨hi, accepts⟩)).1
+        (by simpa only [if_pos divides] using least i ⟨hi, accepts⟩)
     · exact Std.le_trans (mul_le_mul_right bounds.2 (valid.value_nonneg hi e))
         (worth_divisible divides ▸ Std.le_of_not_ge accepts)
   rw [worth_divisible divides, worth_divisible divides, left, if_pos rfl]

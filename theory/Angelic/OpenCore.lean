@@ -20,7 +20,8 @@ theorem Hard.open_short (hard : H.Hard) (ha : H.Threatens W a) (hb : H.Threatens
       ∀ j, W j ∧ j ≠ e → j = x ∨ j = y := by
     by_cases second : ∃ y, W y ∧ y ≠ x ∧ y ≠ e
     · obtain ⟨y, hy, yx, ye⟩ := second
-      refine ⟨y, hard.fresh (hb.S hy).2 yx ye, half hb hy ye, fun j hj => byContradiction fun no => ?_⟩
+      refine ⟨y, hard.fresh (hb.S hy).2 yx ye, half hb hy ye,
+        fun j hj => byContradiction fun no => ?_⟩
       have := card_sub_two hx opn.1 xe
       have := two_le_card (P := fun j => W j ∧ j ≠ x ∧ j ≠ e) ⟨hy, yx, ye⟩
         ⟨hj.1, fun h => no (.inl h), hj.2⟩ fun h => no (.inr h.symm)

@@ -81,9 +81,11 @@ theorem hand_left (nodup : ∀ i, (B i).Nodup) (disjoint : ∀ i i' j, j ∈ B i
   split
   next h =>
     obtain ⟨i, hi⟩ := h
-    rw [sumOn, sum_single i fun a ne => by simp [show j ∉ B a from fun h => ne (disjoint a i j h hi)]]
+    rw [sumOn, sum_single i fun a ne => by
+      simp [show j ∉ B a from fun h => ne (disjoint a i j h hi)]]
     simp only [List.mem_finRange, hi, if_true]; clear disjoint; grind only
-  next h => simp only [sumOn, not_exists.1 h, if_false, ite_self, sum_zero]; clear disjoint h; grind only
+  next h =>
+    simp only [sumOn, not_exists.1 h, if_false, ite_self, sum_zero]; clear disjoint h; grind only
 
 theorem Served.of_legal (legal : Legal g s move) (next : Served g (s.after move)) : Served g s :=
   let ⟨moves, h⟩ := next

@@ -28,7 +28,8 @@ theorem two_matching (below : 3 * g.ρ ≤ 2) (quiet : Quiet g s)
   obtain ⟨hi, special⟩ := (hB i).2 j hj
   have large : 1 - g.ρ < g.worth s i j := special.2
   exact ⟨⟨large, quiet i j hi, by clear pair hB two apart; grind only⟩, fun a ha =>
-    byContradiction fun ne => apart ⟨j, a, i, ne, ((hB a).2 j ha).1, hi, ((hB a).2 j ha).2, special⟩⟩
+    byContradiction fun ne =>
+      apart ⟨j, a, i, ne, ((hB a).2 j ha).1, hi, ((hB a).2 j ha).2, special⟩⟩
 
 /-- In a quiet safe state the angel can divide, or take step 4, or else the state is hard. -/
 theorem progress (unit : IsUnit g.ρ t) (exact : 1 < 2 * g.ρ → t = 1 - g.ρ) (valid : Valid g s)

@@ -12,9 +12,9 @@ variable {e : Fin m} {T : Fin n → Prop} {Z : Fin m → Prop} {f : F}
 abbrev position (g : Game F n m) (s : State F n m) : Position F n m :=
   ⟨g.ρ, (s.active ·), fun i j => (g.v i).divisible j, g.worth s⟩
 
-/-- s' is the state after a round on e with the picks Z and the cost f, which leaves the agents T. -/
-structure AfterRound (s s' : State F n m) (e : Fin m) (T : Fin n → Prop) (Z : Fin m → Prop) (f : F) :
-    Prop where
+/-- s' is the state after a round on e with picks Z and cost f, which leaves the agents T. -/
+structure AfterRound (s s' : State F n m) (e : Fin m) (T : Fin n → Prop) (Z : Fin m → Prop)
+    (f : F) : Prop where
   active : ∀ i, s'.active i ↔ T i
   left : ∀ j, s'.left j = if Z j then 0 else if j = e then (1 - f) * s.left e else s.left j
 
@@ -47,8 +47,8 @@ theorem play_round (valid : Valid g s) (hard : (position g s).Hard)
     have shares (i) : (position g s).Sharer e i ↔ (g.v i).divisible e ∧ 0 < g.value i e :=
       and_congr_right fun h => by
         show 0 < g.worth s i e ↔ _
-        rw [worth_divisible h, ← mul_lt_mul_iff (b := g.value i e) pos, Lean.Grind.Semiring.zero_mul,
-          Lean.Grind.CommSemiring.mul_comm]
+        rw [worth_divisible h, ← mul_lt_mul_iff (b := g.value i e) pos,
+          Lean.Grind.Semiring.zero_mul, Lean.Grind.CommSemiring.mul_comm]
     have need {i j} (si : (position g s).Sharer e i) (h : (position g s).Fresh e Z j) :
         (g.ρ - g.worth s' i j) / g.value i e = (position g s).c e i j * s.left e := by
       have := ((shares i).1 si).2
