@@ -105,9 +105,9 @@ theorem two_or_three : Example.Holds {
 
 /-- Step 3. Agents 1 and 2 accept only one of the parts of agent 0, so she leaves alone. -/
 theorem envy : Example.Holds {
-    values := [[1, 1, 1, 1, 1, 1, 3], [4, 2, 2, 4, 2, 2, 11], [4, 3, 2, 4, 2, 2, 10]]
-    divides := [[0], [6], [6]]
-    shares := [3, 9, 9]
+    values := [[1, 1, 1, 1, 1, 1, 3], [4, 2, 2, 4, 2, 2, 11], [4, 2, 2, 4, 2, 3, 10]]
+    divides := [[0], [6], []]
+    shares := [3, 9, 8]
     rho := 2/3
     active := [0, 1, 2]
     left := [1, 1, 1, 1, 1, 1, 0]

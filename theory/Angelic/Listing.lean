@@ -19,6 +19,10 @@ def one {a : A} : Listing (· = a) := ⟨[a], by simp⟩
 def guard [Decidable p] (l : Listing P) : Listing fun x => p ∧ P x :=
   ⟨if p then l.list else [], fun x => by split <;> simp [*, l.mem]⟩
 
+/-- The same listing, with no search unless a necessary condition holds. -/
+def provided (p : Prop) [Decidable p] (h : ∀ x, P x → p) (l : Listing P) : Listing P :=
+  ⟨if p then l.list else [], fun x => by split; exact l.mem x; simpa using mt (h x) ‹_›⟩
+
 def or (l : Listing P) (l' : Listing Q) : Listing fun x => P x ∨ Q x :=
   ⟨l.list ++ l'.list, by simp [l.mem, l'.mem]⟩
 
@@ -67,8 +71,9 @@ variable (g : Game F n m) (s : State F n m)
 def oneAgentMoves : Listing (OneAgent g s) := .fin fun _ => .fin fun _ => .guard (.guard .one)
 
 def twoAgentMoves : Listing (TwoAgent g s) :=
-  .fin fun _ => .fin fun _ => .fin fun _ => .fin fun _ => .fin fun _ =>
-    .guard (.guard (.guard (.guard .one)))
+  .fin fun e => .provided (∃ a b, a ≠ b ∧ (g.v a).divisible e ∧ (g.v b).divisible e)
+    (fun _ ⟨_, _, a, b, _, ⟨ne, ha, hb⟩, _⟩ => ⟨a, b, ne, ha.2.1, hb.2.1⟩) <|
+    .fin fun _ => .fin fun _ => .fin fun _ => .fin fun _ => .guard (.guard (.guard (.guard .one)))
 
 instance {parts B} : Decidable (EnvyFree g s parts B) := by unfold EnvyFree; infer_instance
 
@@ -80,7 +85,21 @@ def divideMoves : Listing (Divide g s) :=
   .fin fun _ => .guard <| .bind ⟨_, fun _ => Iff.rfl⟩ fun parts => .guard <|
     .bind (matchings g s parts) fun _ => @Listing.guard _ _ _ (matchings g s parts).all .one
 
-def twoMatchingMoves : Listing (TwoMatching g s) :=
+theorem enough_items (move : Move F n m) (h : TwoMatching g s move) : 2 * s.k ≤ m := by
+  obtain ⟨B, two, apart, -⟩ := h
+  have union := sumOn_union (s.active ·) (fun i j => j ∈ B i) (fun _ => 1)
+    fun i i' j _ _ h h' => (apart i' j h').2 i h
+  refine Nat.le_trans ?_ (Nat.le_trans (Nat.le_of_eq union) (card_le _))
+  rw [State.k, mul_sum]
+  refine sum_le fun i => ?_
+  have two := two i
+  split at two
+  next active =>
+    obtain ⟨x, y, ne, eq⟩ := two
+    simpa [active, card] using two_le_card (P := (· ∈ B i)) (by simp [eq]) (by simp [eq]) ne
+  next gone => simp [gone]
+
+def twoMatchingMoves : Listing (TwoMatching g s) := .provided _ (enough_items g s) <|
   let Special i j := 1 - g.ρ < g.worth s i j ∧ g.worth s i j < g.ρ ∧ g.ρ ≤ 2 * g.worth s i j
   let special i := (List.finRange m).filter (Special i ·)
   let pairs i := (special i).flatMap fun x => ((special i).filter (x ≠ ·)).map ([x, ·])
