@@ -10,7 +10,7 @@ from typing import Any
 
 from search.tracing.origins import OURS, is_plumbing, place
 
-_SHOWING = {"print", "pprint", "debug", "info", "warning", "warn", "error", "note", "event"}
+_SHOWING = {"print", "pprint", "note", "event", "log", "debug", "info", "warn", "warning", "error"}
 """The functions and methods that are called only to show something."""
 
 
