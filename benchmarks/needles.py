@@ -24,7 +24,8 @@ def thin_branch(instance):
 def thin_target(instance):
     a, b, c, d = instance.values[0]
     misses = abs(7 * a - 19 * b) + abs(11 * c - 37 * b) + abs(3 * d - 23 * b)
-    search.target(-misses / (b or 1))
+    search.assume(b > 0)
+    search.target(-misses / b)
     assert int(1000 * misses >= b)
 
 

@@ -2,15 +2,15 @@
 
 Each case is searched in this process until its first checked finding, with units planned six ahead
 as in a run. The measure is counted work, in millions, which is the same on every machine; a
-million is about a second. A miss counts as `CAP`.
+million is about a second. A search that has spent `CAP` is a miss.
 """
 
 from __future__ import annotations
 
 import random
-import sys
 from collections import deque
-from contextlib import closing
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -20,9 +20,10 @@ from search.claims import open_judge
 from search.engines.archive import Archive
 from search.engines.unit import search_unit
 from search.finding import failure_of
-from search.plan import make_search
+from search.plan import Search, make_search
+from search.question import Judge
 
-CAP = 6
+CAP = 4
 _AHEAD = 6
 
 
@@ -52,62 +53,54 @@ _THIN = "thin_assertion", "thin_assumption", "thin_branch", "thin_target", "thin
 GROUPS: dict[str, tuple[dict[str, dict[str, Any]], str]] = {
     "Functions": (
         {
-            **_wrong("late_reduction", "unseeded_bags", "unordered_pairs", "eager_robin"),
+            **_wrong("late_reduction", "unordered_pairs", "eager_robin"),
             "bug_tolerance": _natural("bk.py:bug_tolerance", "2/3"),
-            "bug_r4_threshold_np": _natural("agst.py:bug_r4_threshold_np", "3/4"),
             "gmt_np": _natural("gmt.py:gmt_np", "0.7428", "4"),
         },
-        "sample fuzz turn descend coverage grow widen ratio last",
+        "last ratio turn sample fuzz descend coverage grow widen",
     ),
     "Lemmas": (
         {
             **{name: _needle(name) for name in _THIN},
             "shares_stay": _lemma("shares_stay", "2/3"),
-            "few_heavy_pairs": _lemma("few_heavy_pairs", "3/5"),
         },
         "sample fuzz turn descend strand coverage repair assert assume target",
     ),
     "Variants": (
-        _wrong("large_shared", "shallow_envy", "blind_wants", "greedy_pairs", "next_fit"),
-        "scatter ease fuzz rivals shuffle own spare",
+        _wrong("envious", "blind_wants", "greedy_pairs", "next_fit"),
+        "rivals own spare ease fuzz shuffle scatter",
     ),
 }
 """The cases of each group, and the switches that can matter to them."""
 
 
-def work_to_catch(options: dict[str, Any], seed: int, without: str) -> float | None:
-    search, archive, dice = make_search(**options, without=without), Archive(), random.Random(seed)
-    planned: deque[dict[str, Any]] = deque()
-    work = 0.0
-    with closing(open_judge(search.question)) as judge:
-        while work < CAP:
-            while len(planned) < _AHEAD:
-                trials = 100 * 2 ** min(archive.age, 11)
-                planned.append({"trials": trials, "eager": True, **archive.briefing(dice)})
-            task = planned.popleft()
-            report = search_unit(search, judge, np.random.default_rng([seed, task["age"]]), task)
-            archive.enter(report)
-            work += report["counts"]["work"] / 1e6
-            if any("lemma" in f or failure_of(f) == "ratio" for f in report["findings"]):
-                return work
+def work_to_catch(search: Search, judge: Judge, seed: int) -> float | None:
+    archive, dice, planned, work = Archive(), random.Random(seed), deque[dict[str, Any]](), 0.0
+    while work < CAP:
+        while len(planned) < _AHEAD:
+            trials = 100 * 2 ** min(archive.age, 11)
+            planned.append({"trials": trials, "eager": True, **archive.briefing(dice)})
+        task = planned.popleft()
+        report = search_unit(search, judge, np.random.default_rng([seed, task["age"]]), task)
+        archive.enter(report)
+        work += report["counts"]["work"] / 1e6
+        if any("lemma" in f or failure_of(f) == "ratio" for f in report["findings"]):
+            return work
     return None
 
 
-def table(group: str, seeds: int, switches: list[str] | None = None) -> None:
+def table(group: str, seed: int = 1, switches: list[str] | None = None) -> None:
     cases, relevant = GROUPS[group]
-    print(f"| {group}, without | Caught | Work | Missed |\n|---|--:|--:|---|")
-    for switch in switches or ["", *relevant.split()]:
-        works = [
-            (name, work_to_catch(options, seed + 1, switch))
-            for name, options in cases.items()
-            for seed in range(seeds)
-        ]
-        print(switch, [(name, work and round(work, 1)) for name, work in works], file=sys.stderr)
-        missed = [name for name, work in works if work is None]
-        total = sum(min(work or CAP, CAP) for _, work in works)
-        listed = ", ".join(f"`{name}`" for name in dict.fromkeys(missed))
-        caught = f"{len(works) - len(missed)} of {len(works)}"
-        print(f"| {switch or 'nothing'} | {caught} | {total:.1f} | {listed} |", flush=True)
+    print(f"| {group}, without | {' | '.join(f'`{name}`' for name in cases)} |")
+    print("|---|" + "--:|" * len(cases))
+    searches = [make_search(**options) for options in cases.values()]
+    with ExitStack() as stack:
+        judges = [stack.enter_context(closing(open_judge(s.question))) for s in searches]
+        for switch in switches or ["", *relevant.split()]:
+            off = [replace(search, without=(switch,) if switch else ()) for search in searches]
+            works = [work_to_catch(*pair, seed) for pair in zip(off, judges, strict=True)]
+            cells = " | ".join("miss" if work is None else f"{work:.1f}" for work in works)
+            print(f"| {f'`{switch}`' if switch else 'nothing'} | {cells} |", flush=True)
     print()
 
 

@@ -41,8 +41,6 @@ class Aim:
     is_ratio = False
     moves_rho = False
     """Whether its level is a rho at which the code fails. All other aims run at the target."""
-    refutes = False
-    """Whether a distance below 0 is a failure."""
     promising_below = float("-inf")
     """A distance below this is so rare that such entries get most of the time."""
 
@@ -58,7 +56,7 @@ class Rho(Aim):
     """The rho at which the code fails. It first has to fail at an easy one."""
 
     odds = 3
-    is_ratio = moves_rho = refutes = True
+    is_ratio = moves_rho = True
 
     def goal(self, run: Run) -> Goal | None:
         fails = run.failure or run.ratio < reading(run.rho) + 1e-9
@@ -75,7 +73,7 @@ class OwnRho(Rho):
 class Ratio(Aim):
     """What the agent who is worst off has, over what she is owed."""
 
-    is_ratio = refutes = True
+    is_ratio = True
 
     def goal(self, run: Run) -> Goal | None:
         return run.due and Goal(run.due.has, run.due.owed, run.victims)
@@ -96,7 +94,8 @@ class Last(Aim):
         # Whoever is named last was probably served last.
         named = run.call.returned if type(run.call.returned) is dict else dues
         i = next((i for i in reversed(named) if i in dues), run.due.agent)
-        row, divides, unused = run.instance.values[i], run.instance.divisible[i], 0
+        row, divides = run.instance.values[i], run.instance.divisible[i]
+        unused: Any = 0
         for j, given in enumerate(map(sum, zip(*run.call.allocation, strict=True))):
             if not reading(given):
                 unused += row[j]
@@ -108,7 +107,7 @@ class Last(Aim):
 class Spare(Aim):
     """The shares left for each active agent, after a variant's own step has passed one over."""
 
-    odds = 5
+    odds = 4
     promising_below = 0.99
     """The paper's steps always leave a share each."""
 
@@ -123,7 +122,6 @@ class Assertion(Aim):
     """How far the two sides of one assertion are from turning, relative to their size."""
 
     odds = 4
-    refutes = True
 
     def goal(self, run: Run) -> Goal | None:
         checks = [check for check in run.call.checks if _name(check) == self.name]
@@ -160,11 +158,13 @@ def _level(goal: Goal) -> float:
 def _gaps(checks: Sequence[Check]) -> Iterator[Goal]:
     for check in checks:
         for side in check.sides:
-            left, right = reading(side[0]), reading(side[2])
-            if abs(left) + abs(right) < 1e300:
-                small, large = (0, 2) if left < right or "<" in side[1] else (2, 0)
-                size = side[0] * (1 if left >= 0 else -1) + side[2] * (1 if right >= 0 else -1)
-                yield Goal(side[large] - side[small], size, turn=(check, side))
+            left, sign, right = side
+            small, large = (
+                (left, right) if "<" in sign or reading(left) < reading(right) else (right, left)
+            )
+            if abs(reading(small)) + abs(reading(large)) < 1e300:
+                size = sum(x if reading(x) >= 0 else -x for x in (small, large))
+                yield Goal(large - small, size, turn=(check, side))
 
 
 def _name(check: Check) -> str:

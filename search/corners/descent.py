@@ -168,7 +168,7 @@ def repaired(subject: Subject, run: Run, tied: bool) -> Run | None:
             return None  # it is about counts, which no linear program moves
         # A conjunction ends at the comparison that fails it, and any will do for a disjunction.
         candidate = turned(subject, recording, checks[-1].end - 1)
-        after = candidate and subject.run(candidate, Fraction(run.rho))
+        after = subject.run(candidate, run.rho) if candidate else None
         if not after or not after.rejected:
             return after
         run = after

@@ -104,7 +104,7 @@ def pins(hosted: Hosted, instance: Instance, rho: Fraction, choices: Sequence[in
 
     made = [region.comparisons[k] for k in sorted(region.sources[row] for row in binding)]
     return [
-        Pin(place[0], side(small), "<" if sign == UNEQUAL else sign, side(large))  # type: ignore[index]
+        Pin(place[0], side(small), "<" if sign == UNEQUAL else sign, side(large))
         for small, sign, large, place in made
     ]
 

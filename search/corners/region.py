@@ -32,6 +32,8 @@ _WIDEST_MARGIN = 0.05
 _TILT = 1e-5
 """A slight cost on every value, so that those which do not matter go to 0."""
 _ZERO = 1e-9
+_NOISE = 1e-5
+"""A slope this small is what rounding has left of terms that cancel, and makes no row."""
 
 
 class Region:
@@ -73,7 +75,7 @@ class Region:
             sizes = np.array([abs(a.reading) for a, _, _, _ in listed])
             norms = np.abs(slopes).max(axis=1)
             room = np.array([b.reading - a.reading for a, _, b, _ in listed]) / norms
-        real = np.flatnonzero((norms > _ZERO * sizes) & np.isfinite(room + norms))
+        real = np.flatnonzero((norms > _NOISE + _ZERO * sizes) & np.isfinite(room + norms))
         equal = np.array([sign is EQUAL for _, sign, _, _ in listed])[real]
         slopes, room = slopes[real] / norms[real, None], np.maximum(room[real], 0)
         # Rows are told apart by one number each: their product with a vector that has no pattern.
@@ -173,7 +175,7 @@ class Region:
     def at_most(self, level: float) -> Rows:
         """The row that keeps to this level, by the margin. There is none if the level is fixed."""
         row = self._padded(self._excess(level)[None])
-        moves, row[0, -1] = row.any(axis=1), 1
+        moves, row[0, -1] = np.array([row.any()]), 1
         return Rows(row, np.array([level - self.goal.level]), np.array([False])).only(moves)
 
     def _moved(self, solution: Array | None) -> Array | None:

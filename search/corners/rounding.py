@@ -120,5 +120,5 @@ def small_integers(region: Region, level: float) -> Iterator[Candidate]:
         yield region.at(values[:k], 1)
     inside = region.innermost(_CURVED_REACH if region.curved else FLAT_REACH, level)
     for grid in sorted({*range(2, 30), *_GRIDS[:-1], 100, 1000}):
-        for unknowns in [region.start] + [inside] * (inside is not None):
+        for unknowns in [region.start] if inside is None else [region.start, inside]:
             yield in_lowest_terms(region.at(unknowns, grid))

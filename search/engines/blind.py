@@ -17,6 +17,6 @@ def blind(tally: Tally, names: Sequence[str] = (), most: int | None = None) -> N
             tally.sample(as_instance(given), "start")
     names, until = names or search.generators, tally.counts["tried"] + (most or tally.trials)
     while tally.open and tally.counts["tried"] < until:
-        name = names[tally.rng.integers(len(names))]
+        name = names[int(tally.rng.integers(len(names)))]
         if instance := tally.own_instance() if name == OWN else tally.fresh(name).instance():
             tally.sample(instance, name)

@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from search.aims import OWN as OWN_AIM
+from search.aims import RHO
 from search.engines.archive import COVER, SCORE, Entry
 from search.engines.blind import blind
 from search.engines.tally import UNIT_WORK, Tally
@@ -65,14 +67,13 @@ def _hosted(tactic: Callable[[Hunt], None], work: int) -> Callable[[Tally], None
 
 
 def _descend(tally: Tally) -> None:
-    resumes = tally.rng.random() < _RESUME_ODDS or any(e.is_promising for e in tally.starts)
-    send(
-        tally,
-        descending.descend,
-        tally.starts if resumes else (),
-        tally.descent_work,
-        _sizes(tally),
-    )
+    starts = tally.starts
+    if not any(entry.is_promising for entry in starts):
+        starts = starts if tally.rng.random() < _RESUME_ODDS else []
+        if tally.judge.replaced and tally.beat is None and tally.rng.random() < _RESUME_ODDS:
+            # A variant's other corners mostly lie in basins that the paper's algorithm has too.
+            starts = [entry for entry in starts if entry.aim == OWN_AIM]
+    send(tally, descending.descend, starts, tally.descent_work, _sizes(tally))
 
 
 TACTICS: dict[str, Callable[[Tally], None]] = {
@@ -154,7 +155,7 @@ def _take_own_instances(tally: Tally) -> None:
         if tally.trials_left > 0 and not tally.enough:
             tally.sample(instance, "start")
     for candidate in map(Candidate.exactly, given[:2]):
-        aims = [SCORE] if tally.judge.steering.faithful else [SCORE, COVER, "rho"]
-        tally.starts = [*tally.starts, *(Entry(aim, "0", 0.1, candidate) for aim in aims)]
+        kinds = [SCORE] if tally.judge.steering.faithful else [SCORE, COVER, RHO]
+        tally.starts = [*tally.starts, *(Entry(aim, "0", 0.1, candidate) for aim in kinds)]
     if OWN in search.generators:
         blind(tally, [OWN], min(_OWN_DRAWS, tally.trials_left // 2))

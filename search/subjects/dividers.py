@@ -104,7 +104,7 @@ def _picking(choices: Sequence[int], instance: Instance) -> Pick:
     picks = iter(choices)
     free_first = next(picks, 0) % 2
     views = [
-        (id(row[0]) if type(row[0]) is Recorded else row, flags)
+        (id(row[0]) if isinstance(row[0], Recorded) else row, flags)
         for row, flags in zip(instance.values, instance.divisible, strict=True)
     ]
     first_alike = [views.index(view) for view in views]

@@ -22,7 +22,7 @@ from search.tracing.numbers import MOST_COMPARISONS, TIE, Recorded, TooLong, rea
 from search.tracing.shares import Flags, Row, ShareRecorder, quick_share
 from search.tracing.twin import Floats, Twin
 from search.tracing.words import REJECTED, UNDECIDED, Call
-from solver import Budget, Instance, LoneDivider
+from solver import Budget, Instance, LoneDivider, Undecided
 from solver.basics.whole import Whole
 from solver.notions import MMS, Due, leftover
 from solver.variant import PAPER
@@ -133,13 +133,14 @@ class Subject:
         """Whether rho can change the path. If not, one call tells every rho at which it fails."""
         self.unit = UNIT
         self.traces_one_in = 1
-        """Before Python 3.12, tracing slows all code that a call runs, by about half."""
+        """Before Python 3.12, tracing slows all code that a call runs, to about half its speed."""
         self.repairs = True
         """Whether a descent may turn an assumption that fails."""
         self._number: type = int if self.is_divider and not hosted.predicate else Whole
         self._by_shares = not (hosted.is_lemma or hosted.test) and hosted.notion.name == MMS
         self._twin = Twin(hosted.code.values(), Floats.LENIENT)
         self._shares: dict[tuple[Row, Flags, int], tuple[Fraction, Row]] = {}
+        self._recorded: list[Any] = []
         self._work_per_value = 0.0
         """Of a plain run, as the last recorded one showed it. Lines miss the work in libraries."""
 
@@ -269,7 +270,10 @@ class Subject:
     def paper_fails(self, run: Run) -> bool:
         """Whether the paper's algorithm is stuck too, where a variant's `run` has failed."""
         arguments = self.question, run.candidate.choices, self.charge, int, run.instance, run.rho
-        return bool(play(PAPER, *arguments).victims)
+        try:
+            return bool(play(PAPER, *arguments).victims)
+        except Undecided:
+            return False
 
     def record(
         self,
@@ -280,9 +284,10 @@ class Subject:
     ) -> Recording | None:
         """`run` again on recording numbers, in the twin; `None` if that cannot be done.
 
-        With `tied`, agents who have the same values share their unknowns.
+        With `tied`, agents who have the same values share their unknowns. The comparisons of
+        the recording before are dropped.
         """
-        rows, flags = run.instance.values, run.instance.divisible
+        rows, flags = _rows(run.candidate.values), run.instance.divisible
         candidate, shares = self._measured(run.candidate, rows, flags)
         n, m = candidate.size
         firsts = [rows.index(row) if tied else i for i, row in enumerate(rows)]
@@ -313,7 +318,9 @@ class Subject:
             obstacle = "your predicate or notion cannot take recording numbers"
         except TooLong:
             obstacle = f"a call makes over {MOST_COMPARISONS:,} comparisons"
-        count = len(recorder.comparisons)
+        count, recorder.running = len(recorder.comparisons), False
+        self._recorded.clear()  # they are in a cycle with their recorder, and slow to collect
+        self._recorded = recorder.comparisons
         self.charge(_RECORDING_WORK + _COMPARISON_WORK * count + 2 * n * m + recorder.work)
         if not self.is_divider:  # whose plain runs count their own work
             self._work_per_value = (count / 2 + recorder.work) / (n * m)

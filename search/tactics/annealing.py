@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from search.aims import RHO
+from search.aims import OWN, RHO
 from search.algorithms.hosting import Hosted
 from search.engines.archive import SCORE, Entry
 from search.engines.tally import UNIT_WORK, VERDICT_WORK, Tally
@@ -168,7 +168,8 @@ def _ease(tally: Tally, space: Space) -> None:
         tally.annealer.absorb(annealer)
         if climb.distance == 0:
             failing = replace(climb.candidate, choices=(int(question.policy != "first"),))
-            failures.append(Entry(RHO, "", float(rho - question.rho), failing))
+            aim = OWN if tally.own_code and rng.random() < _MOSTLY else RHO
+            failures.append(Entry(aim, "", float(rho - question.rho), failing))
     if failures:
         send(tally, lower if tally.judge.steering.faithful else descend, failures, UNIT_WORK)
 

@@ -56,7 +56,7 @@ def descend(hunt: Hunt) -> None:
             Chain(hunt, SPARE, dice.choice(harmed)).follow(None, only_if_promising=True)
             continue
         start, aims = starts.pop() if starts else None, hunt.aims
-        if start and (start.is_promising or dice.mostly()):
+        if start and hunt.uses(start.aim) and (start.is_promising or dice.mostly()):
             aims = [start.aim]
         if aims:
             aim = dice.choices(aims, [class_of(aim).odds for aim in aims])[0]
@@ -90,7 +90,7 @@ class Chain:
             return
         self.hunt.keep(self.aim, corner)
         if type(self.aim) is not Spare:  # for that aim, more agents would only share the harm
-            if start and (self.dice.mostly() if start.is_promising else self.dice.sometimes()):
+            if start and (self.dice.mostly() if start.is_promising else self.dice.half()):
                 corner = self._grown(corner)
             if (lowest := self._wander(corner, self.dice.choice(_PATIENCE))) is not corner:
                 self._grown(lowest)

@@ -168,7 +168,7 @@ class Hunt:
         elif self.hosted.is_lemma:
             aims += [RHO] * subject.takes_rho
         else:
-            aims += [RHO, LAST] + [RATIO] * subject.takes_rho
+            aims += [RHO] + [RATIO] * subject.takes_rho + [LAST] * (not self.hosted.test)
         return [aim for aim in aims if self.uses(aim.partition(" ")[0])]
 
     def aim(self, name: str) -> Aim:
@@ -179,7 +179,7 @@ class Hunt:
         if name == RHO and run.play and OWN in self.aims and not self.subject.paper_fails(run):
             name = OWN
         self.archive.offer(Entry(name, run.kind, distance, run.candidate))
-        self._below_target |= aim.refutes and distance < -_JUST_BELOW / 2
+        self._below_target |= name in (RHO, OWN) and distance < -_JUST_BELOW / 2
 
     def _observe(self, run: Run, features: list[str]) -> None:
         """Every run at the target comes here, whichever tactic made it."""
@@ -212,7 +212,8 @@ class Hunt:
 
     def narrows(self) -> bool:
         """Whether the next draws should have an agent who values only a few items."""
-        return "sparse" in self.orders.search.generators and self.dice.seldom()
+        sparse = "sparse" in self.orders.search.generators
+        return sparse and not self.subject.is_divider and self.dice.seldom()
 
     def agents(self) -> int:
         """A number of agents, most often a small one."""

@@ -198,7 +198,7 @@ def copy_agent(d: Draft) -> None:
 def _move_flags(d: Draft, a: int) -> None:
     """Each flag of agent `a` goes to a like item that nobody divides. Her share stays."""
     for j in d.flags[a].nonzero()[0]:
-        free = (~d.flags.any(axis=0)).nonzero()[0]
+        free = np.flatnonzero(~d.flags.any(axis=0))
         if len(free):
             k = free[np.abs(d.values[a, free] - d.values[a, j]).argmin()]
             d.flags[a, j], d.flags[a, k] = False, True

@@ -51,7 +51,7 @@ class Coverage:
             if hasattr(thing, "__wrapped__") and hasattr(thing, "cache_clear"):
                 thing.cache_clear()
         free = [tool for tool in (3, 4) if _monitoring and not _monitoring.get_tool(tool)]
-        if not free:
+        if not free or not self._roots:
             yield
             return
         self._tool, events = free[0], _monitoring.events

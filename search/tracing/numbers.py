@@ -40,7 +40,7 @@ def reading(x: Any) -> float:
     if kind is Recorded:
         return x.reading  # type: ignore[no-any-return]
     try:
-        return x.numerator / x.denominator if kind is Fraction else float(x)  # type: ignore[no-any-return]
+        return x.numerator / x.denominator if kind is Fraction else float(x)
     except OverflowError:
         return 1e300 if x > 0 else -1e300
 
@@ -50,6 +50,8 @@ class Recorder:
 
     locate: Callable[[], Hashable] | None = None
     """If set, it names the place of each comparison."""
+
+    running = True
 
     def __init__(self, values: Sequence[float], scales: Sequence[float]) -> None:
         self.comparisons: list[Comparison] = []
@@ -72,7 +74,7 @@ class Recorder:
         return number if mine else self.constant(number)
 
     def note(self, small: Recorded, sign: str, large: Recorded) -> None:
-        if len(self.comparisons) == MOST_COMPARISONS:
+        if len(self.comparisons) >= MOST_COMPARISONS and self.running:
             raise TooLong
         self.comparisons.append((small, sign, large, self.locate and self.locate()))
 

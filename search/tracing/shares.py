@@ -111,7 +111,8 @@ class ShareRecorder(Recorder):
         count = 0
         while count < len(loads) and (not count or loads[count][0].reading * count < pool.reading):
             pool, count = pool + loads[count][0], count + 1
-        level, (least, poorest) = pool / count, loads[0]
+        level: Recorded = pool / count
+        least, poorest = loads[0]
         for load, _ in loads[:count]:
             self.note(load, AT_MOST, level)
         for load, part in loads[count:]:

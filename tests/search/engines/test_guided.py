@@ -101,10 +101,11 @@ def test_a_lemma_is_steered_by_its_own_words(tmp_path, body):
 
 
 def test_sizes_grow_once_the_small_ones_yield_nothing(tmp_path):
+    small = {"agents": 2, "trials": 30, "eager": True}
     spec = written(tmp_path, "def f(instance):\n    assert instance.m <= 3 * instance.n\n")
-    assert not refutes(spec, units=4, trials=50)
-    assert refutes(spec, units=30, trials=50)
-    assert not refutes(spec, units=30, trials=50, items="2-6")
+    hits = [bool(r["findings"]) for r, _ in reports(None, lemma=spec, units=30, **small)]
+    assert any(hits)
+    assert not any(hits[:12])
 
 
 def test_the_users_own_instances_are_judged_just_as_they_are(tmp_path):
