@@ -40,7 +40,8 @@ def audit (modules : List Name) : CoreM (Array String) := do
         holes := holes.push s!"{declaration.name} in {module} depends on the axiom {name}"
   for statement in (declared `Statements).filter (·.type.isProp) do
     match (declared `Theorems).find? fun c => c.isTheorem && c.type.isConstOf statement.name with
-    | some proof => IO.println s!"{statement.name} uses the axioms {(← collectAxioms proof.name).toList}"
+    | some proof =>
+      IO.println s!"{statement.name} uses the axioms {(← collectAxioms proof.name).toList}"
     | none => holes := holes.push s!"{statement.name} has no proof in Theorems"
   return holes
 
@@ -51,6 +52,7 @@ def main (arguments : List String) : IO UInt32 := do
   let library ← load (env.header.moduleNames.toList.filter (!modules.contains ·))
   discard <| library.replay <| .ofList <| modules.flatMap fun module =>
     (declared env module).toList.map fun declaration => (declaration.name, declaration)
-  let (holes, _) ← (audit modules).toIO { fileName := "", fileMap := default, maxHeartbeats := 0 } { env }
+  let (holes, _) ←
+    (audit modules).toIO { fileName := "", fileMap := default, maxHeartbeats := 0 } { env }
   for hole in holes do IO.eprintln s!"hole: {hole}"
   return if holes.isEmpty then 0 else 1

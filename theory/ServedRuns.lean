@@ -180,7 +180,8 @@ theorem fair_two_matching (valid : Valid g s) (h : TwoMatching g s move) : Fair 
     simp only [eq, total_cons, total_nil]; clear special; grind only
   · exact absurd two hi
 
-theorem fair_of_legal (valid : Valid g s) (pos : 0 < g.ρ) (some : 0 < s.k) : Legal g s move → Fair g s move
+theorem fair_of_legal (valid : Valid g s) (pos : 0 < g.ρ) (some : 0 < s.k) :
+    Legal g s move → Fair g s move
   | .inl h => fair_two_matching valid h
   | .inr ⟨_, .inl h⟩ => fair_one_agent valid pos h
   | .inr ⟨_, .inr ⟨no, .inl h⟩⟩ => fair_two_agent valid (quiet_of_no_step no) h
@@ -217,7 +218,8 @@ theorem allocation_of_run {moves} (valid : Valid g s) (pos : 0 < g.ρ) (h : Serv
     · have := sum_received s move j; have := once j
       clear gifts enough stays nothing served; grind only
     · rw [nothing i j fun h => gone ((stays i).1 h).1,
-        received_none (i := i) fun triple h eq => gone (eq ▸ (gifts triple h).1), Lean.Grind.Semiring.add_zero]
+        received_none (i := i) fun triple h eq => gone (eq ▸ (gifts triple h).1),
+        Lean.Grind.Semiring.add_zero]
     · by_cases leaves : ∃ triple ∈ move, triple.1 = i
       · obtain ⟨triple, mem, rfl⟩ := leaves
         simpa only [nothing _ _ fun h => ((stays _).1 h).2 triple mem rfl,

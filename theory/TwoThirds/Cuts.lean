@@ -109,8 +109,8 @@ theorem Best.lemma_3_1 (h : σ.Best t) (ha : σ.sharer a) (hi : σ.Watcher t i)
   grind [rank]
 
 /-- Add the cut x with the sharers i and i'. -/
-def add (σ : Cuts I) (ne : i ≠ i') (hi : ¬ σ.sharer i ∧ σ.P i x) (hi' : ¬ σ.sharer i' ∧ σ.P i' x) :
-    Cuts I where
+def add (σ : Cuts I) (ne : i ≠ i') (hi : ¬ σ.sharer i ∧ σ.P i x)
+    (hi' : ¬ σ.sharer i' ∧ σ.P i' x) : Cuts I where
   C e := σ.C e ∨ e = x
   sharer g := σ.sharer g ∨ g = i ∨ g = i'
   cut g := if g = i ∨ g = i' then x else σ.cut g
@@ -119,7 +119,8 @@ def add (σ : Cuts I) (ne : i ≠ i') (hi : ¬ σ.sharer i ∧ σ.P i x) (hi' : 
     have := σ.mem
     rcases he with old | rfl
     · rw [← σ.two e old]; exact card_congr (by grind [P])
-    · rw [card_congr (Q := fun g => g = i' ∨ g = i) (by grind [P]), card_insert (P := (· = i')) ne, card_eq]
+    · rw [card_congr (Q := fun g => g = i' ∨ g = i) (by grind [P]),
+        card_insert (P := (· = i')) ne, card_eq]
 
 /-- Delete the cut x. -/
 def delete (σ : Cuts I) (x : Fin m) : Cuts I where
