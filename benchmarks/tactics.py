@@ -64,7 +64,7 @@ GROUPS: dict[str, tuple[dict[str, dict[str, Any]], str]] = {
             **{name: _needle(name) for name in _THIN},
             "shares_stay": _lemma("shares_stay", "2/3"),
         },
-        "sample fuzz turn descend strand coverage repair assert assume target",
+        "sample fuzz turn descend strand coverage assert assume target",
     ),
     "Variants": (
         _wrong("envious", "blind_wants", "greedy_pairs", "next_fit"),

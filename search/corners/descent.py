@@ -30,9 +30,6 @@ _HOPELESS = 0.02
 _COARSE_RHO, _FINE_RHO = 0.03, 0.001
 """Where halving stops: if a linear program will go on from there, and if none can."""
 _EASIER = 0.05
-_REPAIRS, _REPAIR_ODDS = 8, 0.1
-"""Assumptions that are turned for one candidate, and how often that is tried: it costs as much as
-dozens of plain runs."""
 _HIGHEST_RATIO = 3
 _LEAST_PAST = 0.01
 """A turn goes at least this part of the way from the tie to the far corner."""
@@ -59,8 +56,6 @@ class Descent:
         """`candidate` with its level. If the aim moves rho, it has to fail at this `level`."""
         subject, aim = self.subject, self.aim
         run = subject.run(candidate, on_grid(level) if aim.moves_rho else subject.target)
-        if run and run.rejected and subject.repairs and subject.dice.random() < _REPAIR_ODDS:
-            run = repaired(subject, run, self.tied)
         if not run or (aim.moves_rho and not run.failure) or not (goal := aim.goal(run)):
             return None
         if aim.moves_rho and not run.victims:
@@ -155,21 +150,3 @@ def turned(subject: Subject, recording: Recording, index: int) -> Candidate | No
     to_a_tie = recording.recorder.comparisons[index][1] == UNEQUAL
     part = crossing + (1 - crossing) * max(subject.dice.random() ** 3, _LEAST_PAST) * (not to_a_tie)
     return region.at(region.start + part * (end - region.start), _units(subject, region))
-
-
-def repaired(subject: Subject, run: Run, tied: bool) -> Run | None:
-    """A run near this rejected one that meets the assumptions, by turning those that fail."""
-    for _ in range(_REPAIRS):
-        recording = subject.record(run, tied)
-        checks = recording.run.call.checks if recording and recording.run.rejected else []
-        if not recording or not checks or not checks[-1].end or checks[-1].held:
-            return None
-        if (sides := checks[-1].sides) and all(type(x) is int for x in sides[-1][::2]):
-            return None  # it is about counts, which no linear program moves
-        # A conjunction ends at the comparison that fails it, and any will do for a disjunction.
-        candidate = turned(subject, recording, checks[-1].end - 1)
-        after = subject.run(candidate, run.rho) if candidate else None
-        if not after or not after.rejected:
-            return after
-        run = after
-    return None

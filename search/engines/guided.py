@@ -90,7 +90,7 @@ TACTICS: dict[str, Callable[[Tally], None]] = {
 """Their odds come from the judge, as `Steering.tactics`."""
 SWITCHES = (
     *TACTICS,
-    *("coverage", "grow", "rivals", "shuffle", "repair", "widen"),
+    *("coverage", "grow", "rivals", "shuffle", "widen"),
     *("rho", "own", "ratio", "last", "spare", "assert", "assume", "target"),
 )
 """What `--without` can switch off: the tactics, parts of them, and the aims."""

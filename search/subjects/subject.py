@@ -134,8 +134,6 @@ class Subject:
         self.unit = UNIT
         self.traces_one_in = 1
         """Before Python 3.12, tracing slows all code that a call runs, to about half its speed."""
-        self.repairs = True
-        """Whether a descent may turn an assumption that fails."""
         self._number: type = int if self.is_divider and not hosted.predicate else Whole
         self._by_shares = not (hosted.is_lemma or hosted.test) and hosted.notion.name == MMS
         self._twin = Twin(hosted.code.values(), Floats.LENIENT)

@@ -99,7 +99,7 @@ class Hunt:
         self.dice, self.rng = Dice(orders.seed), np.random.default_rng(orders.seed)
         self.budget, question = Budget(orders.seconds, orders.work), orders.search.question
         self.subject = Subject(hosted, question, self.budget, orders.trials, self.dice)
-        self.subject.observer, self.subject.repairs = self._observe, self.uses("repair")
+        self.subject.observer = self._observe
         self.target, self.rho, self.archive = question.rho, float(question.rho), Archive()
         self.keeps_every_run = False
         """Whether each run is offered to every aim. If not, only corners and failures are."""
