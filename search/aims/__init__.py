@@ -14,6 +14,8 @@ from search.subjects.subject import Run
 from search.tracing.numbers import reading
 from search.tracing.words import ASSUMPTION, Check
 
+_LARGEST_COUNT = 100
+
 
 class Goal(NamedTuple):
     """The level is `top / bottom`. It is about `victims`, whose values may grow past their shares.
@@ -126,8 +128,8 @@ class Assertion(Aim):
     def goal(self, run: Run) -> Goal | None:
         checks = [check for check in run.call.checks if _name(check) == self.name]
         if checks and not checks[-1].held:
-            return Goal(-min(_gaps(checks[-1:]), key=_level, default=Goal(0)).level)
-        return min(_gaps(checks), key=_level, default=None)
+            return Goal(-min(_gaps(run, checks[-1:]), key=_level, default=Goal(0)).level)
+        return min(_gaps(run, checks), key=_level, default=None)
 
 
 class Assumption(Aim):
@@ -137,7 +139,7 @@ class Assumption(Aim):
         if not run.rejected:
             return Goal(0)
         checks = [c for c in run.call.checks[-1:] if _name(c) == self.name and not c.held]
-        return min(_gaps(checks), key=_level, default=None)
+        return min(_gaps(run, checks), key=_level, default=None)
 
 
 class Target(Aim):
@@ -155,7 +157,7 @@ def _level(goal: Goal) -> float:
     return goal.level
 
 
-def _gaps(checks: Sequence[Check]) -> Iterator[Goal]:
+def _gaps(run: Run, checks: Sequence[Check]) -> Iterator[Goal]:
     for check in checks:
         for side in check.sides:
             left, sign, right = side
@@ -164,7 +166,15 @@ def _gaps(checks: Sequence[Check]) -> Iterator[Goal]:
             )
             if abs(reading(small)) + abs(reading(large)) < 1e300:
                 size = sum(x if reading(x) >= 0 else -x for x in (small, large))
+                if not (reading(small) and reading(large)):  # beside 0, all sizes would be alike
+                    size = _unit(run, reading(size))
                 yield Goal(large - small, size, turn=(check, side))
+
+
+def _unit(run: Run, size: float) -> float:
+    """About a share, for what seems to be a sum of values. Else it is a ratio or a count."""
+    even_split = float(run.candidate.values[0].sum()) / run.candidate.size[0]
+    return 1.0 if size < _LARGEST_COUNT < even_split / _LARGEST_COUNT else max(even_split, 1.0)
 
 
 def _name(check: Check) -> str:

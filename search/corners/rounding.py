@@ -54,17 +54,22 @@ class Vertex:
 
     def failing(self, rho: Fraction) -> Iterator[Candidate]:
         """Those that seem to fail at `rho`: the closest to the limit, in small integers, first."""
-        for candidate in self._rounded(rho):
+        for candidate in self.rounded(rho):
             run = self.descent.subject.run(in_lowest_terms(candidate), rho)
             near = self.descent.aim.moves_rho or (run and run.ratio <= self._near(rho, 1))
             if run and run.failure and (near or run.due is None):
                 yield run.candidate
 
-    def _rounded(self, rho: Fraction) -> Iterator[Candidate]:
+    def rounded(self, rho: Fraction) -> Iterator[Candidate]:
         """The optimum is often on an open edge. Then a point a little inside will do."""
         region, vertex = self.region, self._unknowns
         if region is None or vertex is None:
             return
+        # Where no share fixes her scale, only the proportions of her values are simple.
+        rows = vertex[1:].reshape(len(region.recording.scales), -1)
+        tops = rows.max(axis=1).clip(float(_ERROR))
+        if unit := _common_denominator(rows / tops[:, None]):
+            yield region.at(vertex, (unit / tops).tolist())
         unit = _common_denominator(vertex[1:]) or self.limit.denominator
         for grid in (unit, 2 * unit, 60 * unit):
             yield region.at(vertex, grid)

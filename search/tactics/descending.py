@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import islice
 
 from search.aims import RHO, SPARE, Spare, class_of
 from search.corners.descent import Corner, Descent
+from search.corners.rounding import Vertex, in_lowest_terms
 from search.engines.archive import Entry
 from search.subjects.subject import UNIT
 from search.tactics.hunt import Hunt
@@ -94,6 +96,9 @@ class Chain:
                 corner = self._grown(corner)
             if (lowest := self._wander(corner, self.dice.choice(_PATIENCE))) is not corner:
                 self._grown(lowest)
+            if not self.aim.is_ratio:  # a corner is kept just inside, but a claim may fail on a tie
+                for tie in islice(Vertex(self.descent, lowest).rounded(self.hunt.target), 2):
+                    self.hunt.subject.run(in_lowest_terms(tie), self.hunt.target)
         elif corner.level < self.aim.promising_below:
             self._wander(corner, self.dice.choice(_PATIENCE))
         elif not only_if_promising:

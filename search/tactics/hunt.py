@@ -197,7 +197,7 @@ class Hunt:
         if not run.rejected and not run.play and (run.due or not run.failure):
             distance = run.call.distance if self.hosted.is_lemma else run.ratio - self.rho
             if distance < (self._nearest or (np.inf,))[0]:
-                self._nearest = distance, run.candidate
+                self._nearest = round(distance, 12), run.candidate
         for aim in map(self.aim, self.aims if self.keeps_every_run or run.failure else ()):
             if not aim.moves_rho and (goal := aim.goal(run)):
                 self.keep(aim, Corner(goal.level, run))

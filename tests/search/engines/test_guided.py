@@ -86,6 +86,7 @@ def test_lines_that_never_ran_and_events_are_reported(tmp_path):
 
 NEEDLES = {
     "assertion": "assert abs(a - 2 * b) + abs(c - 3 * b) + abs(d - 7 * b) >= b / 1000",
+    "tie": "assert not b or abs(7 * a - 19 * b) + abs(11 * c - 37 * b) + abs(d - 9 * b) > 0",
     "assumption": "search.assume(b > 0 and 1000 * abs(a - 7 * b - 5 * c) < b < c); assert a < d",
     "branch": "return not (100 * b < 101 * c < 102 * b and 300 * d < 101 * a < 301 * d)",
     "choice": "assert [search.choose(range(5)) for _ in range(3)] != [3, 1, 4]",
