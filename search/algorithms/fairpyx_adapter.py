@@ -14,6 +14,7 @@ from math import lcm
 from typing import Any
 
 from search.tracing.numbers import Recorded
+from search.tracing.twin import StandIn
 from solver import InputError, Instance
 
 Naming = Callable[[str, int], Any]
@@ -107,10 +108,13 @@ class Fairpyx:
 def _their_values(rows: Any) -> Any:
     """Integers are exact, and are what fairpyx's solvers accept. One scale serves all agents.
 
-    The numbers that steer a search go without it. Those of a proof escape when they are scaled.
+    The numbers that steer a search go without it. A proof cannot follow the scaling.
     """
-    if type(rows[0][0]) is Recorded:
+    first: Any = rows[0][0]
+    if type(first) is Recorded:
         return rows
+    if issubclass(type(first), StandIn):
+        first.recorder.stop("the values are scaled to integers for fairpyx")
     scale = lcm(*{v.denominator for row in rows for v in row})
     return [[int(v * scale) for v in row] for row in rows]
 
