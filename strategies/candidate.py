@@ -32,6 +32,9 @@ class Candidate:
     verbatim: bool = False
     """Whether its rows must not be brought to lowest terms."""
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Candidate) and self.to_json() == other.to_json()
+
     def __iter__(self) -> Iterator[Any]:
         return iter((self.values, self.divisible))
 
