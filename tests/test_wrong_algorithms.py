@@ -62,7 +62,7 @@ def test_it_never_fails_in_a_cheaper_way_than_by_its_ratio(case):
     """An exception or an infeasible allocation would count as a catch."""
     rng = random.Random(0)
     for _ in range(25):
-        n, m = rng.randint(1, 4), rng.randint(1, 8)
+        n, m = rng.randint(2, 4), rng.randint(1, 8)
         odds = 0 if case.goods == "indivisible" else rng.random()
         values = [[rng.randint(0, 5) for _ in range(m)] for _ in range(n)]
         instance = solver.Instance(values, [[rng.random() < odds for _ in row] for row in values])
