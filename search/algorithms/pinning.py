@@ -31,6 +31,11 @@ def _worded(pin: Pin, instance: Instance, mms: Sequence[Fraction], rho: Fraction
     _, left, sign, right = pin
     if left.rho_shares or not left.terms:  # the items come first
         left, sign, right = right, _MIRROR[sign], left
+    weights = set(left.terms.values())
+    if len(weights) == 1 and min(weights) > 0 and _is_near(left, _total(left, instance)):
+        left, right = (
+            _over(side, min(weights)) for side in (left, right)
+        )  # she divides by a share
     viewers = {i for side in (left, right) for i, _ in side.terms}
     agent = min(viewers) if len(viewers) == 1 else None
     share = Fraction(0) if agent is None else mms[agent]
@@ -40,24 +45,45 @@ def _worded(pin: Pin, instance: Instance, mms: Sequence[Fraction], rho: Fraction
     return f"{opening}{one}, {WORDS[sign]} {other}" if holds and viewers else ""
 
 
+def _over(side: Side, divisor: Fraction) -> Side:
+    terms = {cell: x / divisor for cell, x in side.terms.items()}
+    return Side(side.value / divisor, terms, side.rho_shares)
+
+
 def _side(
     side: Side, instance: Instance, agent: int | None, share: Fraction, rho: Fraction
 ) -> tuple[str, Fraction]:
     """Its words and its exact value. `agent` is the only one whose values are compared, if any."""
-
-    def is_near(exact: Fraction) -> bool:
-        return abs(exact - side.value) <= _CLOSE * abs(exact)
-
-    if share and side.rho_shares and is_near(rho * share):
+    if share and side.rho_shares and _is_near(side, rho * share):
         return _of_share(rho, share)
-    total = sum((x * instance.values[i][j] for (i, j), x in side.terms.items()), Fraction(0))
-    if side.terms and is_near(total):
+    if side.terms and _is_near(side, total := _total(side, instance)):
         return f"{_sum(side, agent)} = {total}", total
     if share and side.value and not side.terms:
         part = (side.value / share).limit_denominator(_SIMPLE)
-        if is_near(part * share):
+        if _is_near(side, part * share):
             return _of_share(part, share)
-    return f"{side.value}" + f" (from {_sum(side, agent)})" * bool(side.terms), side.value
+    return f"{side.value}{_trend(side, agent)}", side.value
+
+
+def _is_near(side: Side, exact: Fraction) -> bool:
+    return abs(exact - side.value) <= _CLOSE * abs(exact)
+
+
+def _total(side: Side, instance: Instance) -> Fraction:
+    return sum((x * instance.values[i][j] for (i, j), x in side.terms.items()), Fraction(0))
+
+
+def _trend(side: Side, agent: int | None) -> str:
+    """For a number that is no sum of values, such as a quotient."""
+    ways = []
+    for verb, rising in (("rises", True), ("falls", False)):
+        if cells := [_name(cell, agent) for cell, x in side.terms.items() if (x > 0) == rising]:
+            ways.append(f"{verb} with {', '.join(cells)}")
+    return f" (which {' and '.join(ways)})" if ways else ""
+
+
+def _name(cell: tuple[int, int], agent: int | None) -> str:
+    return f"v{cell}" if agent is None else f"item {cell[1]}"
 
 
 def _of_share(part: Fraction, share: Fraction) -> tuple[str, Fraction]:
@@ -69,8 +95,7 @@ def _sum(side: Side, agent: int | None) -> str:
         items = " + ".join(str(j) for _, j in side.terms)
         return f"item{'s' * (len(side.terms) > 1)} {items}"
     text = " ".join(
-        f"{'-' if x < 0 else '+'} {f'{abs(x)} x ' * (abs(x) != 1)}"
-        f"{f'v({i}, {j})' if agent is None else f'item {j}'}"
-        for (i, j), x in side.terms.items()
+        f"{'-' if x < 0 else '+'} {f'{abs(x)} x ' * (abs(x) != 1)}{_name(cell, agent)}"
+        for cell, x in side.terms.items()
     )
     return text.removeprefix("+ ")

@@ -57,6 +57,15 @@ def fill(instance, rho):
     if instance.values[0][0] < rho * solver.shares(instance)[0]:
         return [[0, 1], [2]]
     return [[0], [1, 2]]
+
+def by_share(instance, rho):
+    import solver
+    row = instance.values[0]
+    return [[0, 1], [2]] if row[0] / solver.maximin_share(row, None, 2) < rho else [[0], [1, 2]]
+
+def by_total(instance, rho):
+    row = instance.values[0]
+    return [[0, 1], [2]] if 2 * row[0] / sum(row) < rho else [[0], [1, 2]]
 '''
 
 
@@ -202,6 +211,19 @@ def test_the_story_of_an_algorithm_is_in_terms_of_items_and_shares(mine):
     assert "to agent 0, item 0 = 74, below 3/4 of her share, 75" in story
     assert "at line 33: if instance.values[0][0] < rho * solver.shares" in story
     assert "paper" not in story
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("by_share", "item 0 = 74, below 3/4 of her share, 75"),
+        ("by_total", "37/50 (which rises with item 0 and falls with item 1, item 2), below 3/4"),
+    ],
+)
+def test_a_quotient_is_told_in_terms_of_items_too(mine, name, words):
+    with closing(AlgorithmJudge(make_question("3/4", algorithm=f"{mine}:{name}"))) as judge:
+        finding = judge.assess(Instance([[74, 100, 26], [1, 1, 0]]), Budget()).finding
+        assert words in " ".join(search.render(judge.explained(finding)).split())
 
 
 def test_show_runs_the_lemma_only_when_it_is_given(judge, mine, stress):
