@@ -12,6 +12,8 @@ RATIO, INFEASIBLE, EXCEPTION, HANG = "ratio", "infeasible", "exception", "hang"
 NONDETERMINISTIC, INCOMPLETE, MEMORY = "nondeterministic", "incomplete", "memory"
 FALSE = "false"
 """A lemma returned `False`. Its other failure of its own is `words.ASSERTION`."""
+ENDS_ALIKE: dict[str | None, str] = {MEMORY: HANG}
+"""Which limit an endless loop breaks first depends on the speed of the machine."""
 CRASH = "Crash"
 """The type name in the `detail` of an exception that took the whole process down."""
 
@@ -70,4 +72,4 @@ class Answer(NamedTuple):
     def essence(self) -> tuple[Any, ...]:
         """What two calls must agree on. Messages may hold addresses or times."""
         kind = self.detail.partition(":")[0] if self.failure == EXCEPTION else None
-        return self.failure, kind, self.matrix, self.rejected
+        return ENDS_ALIKE.get(self.failure, self.failure), kind, self.matrix, self.rejected

@@ -10,6 +10,7 @@ from typing import Any
 
 from search.algorithms.judge import AlgorithmJudge
 from search.algorithms.messages import (
+    ENDS_ALIKE,
     INCOMPLETE,
     NONDETERMINISTIC,
     RATIO,
@@ -123,7 +124,7 @@ def _mismatch(judge: AlgorithmJudge, finding: Mapping[str, Any], notion: Any) ->
         return None if trial.other else "every call gave the same answer"
     if failure is None:
         return "the lemma holds" if question.lemma else "the algorithm gives every agent enough"
-    if failure != expected:
+    if ENDS_ALIKE.get(failure, failure) != ENDS_ALIKE.get(expected, expected):
         return f"the failure is {failure}, not {expected}: {detail}"
     rows = finding.get("allocation")
     matrix = None if rows is None else packed([rational(x) for x in row] for row in rows)

@@ -16,8 +16,9 @@ from solver import Budget, Undecided
 LOAD_LIMIT = 120.0
 """Seconds for importing the user's file, and for each compilation by Numba."""
 _WEIGHING = 0.2
-_FLOOD_SECONDS = 30
-"""A call that is out of time is watched on if, at its rate, it would fill its memory in these."""
+_FLOOD_SECONDS = 5
+"""A call that is out of time is watched on if, at its rate, it would fill its memory in these.
+Most endless loops keep something, and a slower one is not worth the wait: it is a hang."""
 
 
 class Watch:

@@ -279,6 +279,10 @@ def test_an_endless_allocator_is_no_hang():
     assert "--memory-limit 157286400" in search.render(found, path="f.json")
 
 
+def test_an_endless_loop_that_is_far_from_the_memory_limit_is_a_hang():
+    assert assess([[1]], "flood", memory_limit="8GB", call_limit=0.1).finding["failure"] == "hang"
+
+
 def test_existence_takes_a_notion():
     assert search.hunt(claim="existence", notion="efx", agents=2, trials=40, jobs=1).findings == []
     found = search.shrink([[5, 1, 1], [7, 2, 1], [4, 1, 2]], claim="existence", notion="ef")
