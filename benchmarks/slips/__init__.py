@@ -8,6 +8,7 @@ not held out. `python -m benchmarks.slips --help` shows how to run a part.
 from __future__ import annotations
 
 import contextlib
+import glob
 import json
 import subprocess
 import sys
@@ -44,7 +45,7 @@ def caught_after(slip: Slip, method: str, seed: int, seconds: float) -> float | 
                 for process in (run, *run.children(recursive=True)):
                     used[process] = sum(process.cpu_times()[:2])
             ended = run.poll() is not None
-            found = any(Path(folder).rglob("findings/[!.]*.json"))
+            found = bool(glob.glob("runs/*/findings/*.json", root_dir=folder))
             if found or ended or sum(used.values()) > seconds:
                 break
             time.sleep(0.1)
