@@ -12,6 +12,7 @@ import click
 from search.basics import guard
 from search.cli.common import Exit, json_option, print_json, time_option
 from search.cli.reading import instance_argument
+from search.question import names_code
 from solver.basics.allocation import ratios, worst_ratio
 from solver.basics.errors import InputError
 from solver.basics.limits import printable
@@ -43,7 +44,7 @@ def command(ctx: click.Context, loaded: Loaded, notion: str, seconds: float, as_
     from solver.basics.budget import Budget
     from solver.basics.errors import Undecided
 
-    if ":" in notion and not notion.strip().lower().startswith("mms-of:"):
+    if names_code(notion):
         raise InputError("stress best takes a built-in notion, and no test of your own")
     instance, owed = loaded.instance, notion_named(notion)
     unknown = dict.fromkeys(("ratio", "allocation", "upper", "mms", "ratios"))
